@@ -1,0 +1,82 @@
+"""Checks on the labels and options that callers pass."""
+
+from collections.abc import Mapping
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from brise import limits
+from brise.errors import InputError
+from brise.stats.modality import Modality
+from brise.types import Bools, Ints
+
+
+def whole_number(value: Any, name: str, lowest: int) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral) or value < lowest:
+        raise InputError(f"{name} must be a whole number of at least {lowest}, not {value!r}.")
+    return int(value)
+
+
+def permutation_count(value: Any, lowest: int) -> int:
+    count = whole_number(value, "The number of permutations", lowest)
+    limits.require_at_most(count, limits.PERMUTATIONS, "permutations", "Ask for fewer.")
+    return count
+
+
+def _codes(labels: Any, what: str) -> tuple[Ints, list[Any]]:
+    """Level numbers in sorted order (a Categorical's own order), which no row order changes."""
+    if np.ndim(labels) != 1:
+        raise InputError(f"The {what} must be a sequence with one label per subject.")
+    codes, levels = pd.factorize(pd.Series(labels), sort=True)
+    if (codes < 0).any():
+        raise InputError(f"{(codes < 0).sum():,} of the {what} are missing. Label these subjects or leave them out.")
+    return codes, levels.tolist()
+
+
+def two_groups(groups: Any) -> tuple[Bools, tuple[Any, Any]]:
+    codes, levels = _codes(groups, "group labels")
+    if len(levels) != 2:
+        shown = ", ".join(map(str, levels[:6])) + (", ..." if len(levels) > 6 else "")
+        raise InputError(
+            f"BRISE compares exactly two groups, but the labels have {len(levels)} ({shown}). "
+            "Keep the subjects of two groups, or merge groups."
+        )
+    limits.require_at_most(len(codes), limits.SUBJECTS, "subjects", "Analyse a random sample of them.")
+    return codes == 0, (levels[0], levels[1])
+
+
+def stratum_codes(strata: Any, subjects: int) -> Ints:
+    """One code per subject, from a sequence of labels or a DataFrame of several."""
+    combined: Ints = np.zeros(subjects, dtype=np.intp)
+    if strata is None:
+        return combined
+    for labels in [column for _, column in strata.items()] if isinstance(strata, pd.DataFrame) else [strata]:
+        codes, levels = _codes(labels, "stratum labels")
+        if len(codes) != subjects:
+            raise InputError(f"There are {len(codes):,} stratum labels for {subjects:,} subjects. Give one each.")
+        combined = np.unique(combined * len(levels) + codes, return_inverse=True)[1]
+    limits.require_at_most(combined.max() + 1, limits.STRATA, "strata", "Cut numbers into bands, or adjust for less.")
+    return combined
+
+
+def require_aligned(modalities: Any, groups: Any, strata: Any) -> None:
+    """Rows are matched by position, so pandas objects whose labels disagree are a mistake."""
+    if not isinstance(modalities, Mapping) or not modalities:
+        raise InputError("Give the modalities as a dictionary from name to table, such as {'mri': mri, 'pet': pet}.")
+    if len({str(name) for name in modalities}) < len(modalities):
+        raise InputError("Two modalities have the same name. Rename one.")
+    tables = {str(name): given.data if isinstance(given, Modality) else given for name, given in modalities.items()}
+    indexes = [
+        (name, table.index)
+        for name, table in [*tables.items(), ("groups", groups), ("strata", strata)]
+        if isinstance(table, pd.Series | pd.DataFrame)
+    ]
+    labelled = [(name, index) for name, index in indexes if not index.equals(pd.RangeIndex(len(index)))]
+    for name, index in labelled[1:]:
+        if len(index) == len(labelled[0][1]) and not index.equals(labelled[0][1]):
+            raise InputError(
+                f"'{name}' and '{labelled[0][0]}' list their subjects in different ways, and rows are matched "
+                "by position. Reindex them alike, or pass arrays."
+            )

@@ -1,0 +1,102 @@
+"""Labellings that keep each cell's group sizes, and p-values from them."""
+
+import itertools
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from brise.errors import InputError
+from brise.types import Bools, Floats, Ints, Seed
+
+TOLERANCE = 1e-9
+
+
+class Labellings:
+    """The observed labelling first, then `permutations` random ones, or all others if those are no more."""
+
+    def __init__(self, in_x: Bools, cell_bounds: Ints, permutations: int, rng: Seed) -> None:
+        self.observed = in_x
+        self.cells = [slice(start, stop) for start, stop in itertools.pairwise(cell_bounds.tolist())]
+        self.from_x = [int(in_x[cell].sum()) for cell in self.cells]
+        possible = self._count_up_to(permutations)
+        self.exact = possible <= permutations
+        self.count = possible if self.exact else permutations + 1
+        try:
+            self.seed = int(np.random.default_rng(rng).integers(2**63))
+        except (TypeError, ValueError):
+            raise InputError(
+                f"The seed must be a whole number of 0 or more, or a numpy Generator, not {rng}."
+            ) from None
+        self.batch = int(np.clip(2**19 // len(in_x), 128, 2048))
+
+    def _count_up_to(self, cap: int) -> int:
+        count = 1
+        for cell, from_x in zip(self.cells, self.from_x, strict=True):
+            size = cell.stop - cell.start
+            count *= math.comb(size, min(from_x, size - from_x, 32))  # choosing 32 is past any cap
+            if count > cap:
+                break
+        return count
+
+    def batches(self) -> Iterator[Bools]:
+        """Arrays of subject by labelling. Every call yields the same ones."""
+        return self._enumerated() if self.exact else self._drawn()
+
+    def all(self) -> Bools:
+        labels = np.empty((len(self.observed), self.count), dtype=bool)
+        for number, batch in enumerate(self.batches()):
+            labels[:, number * self.batch : (number + 1) * self.batch] = batch
+        return labels
+
+    def _drawn(self) -> Iterator[Bools]:
+        bits = np.random.PCG64(self.seed)
+        sizes = [cell.stop - cell.start for cell in self.cells]
+        # Drawing the same group whichever is called X keeps p-values unchanged when the names are swapped.
+        from_y = [size - from_x for size, from_x in zip(sizes, self.from_x, strict=True)]
+        flip = from_y < self.from_x
+        for start in range(0, self.count, self.batch):
+            labels = np.empty((len(self.observed), min(self.batch, self.count - start)), dtype=bool)
+            if self.count > 1:
+                for cell, size, chosen in zip(self.cells, sizes, min(from_y, self.from_x), strict=True):
+                    labels[cell] = (_subsets(bits, labels.shape[1], size, chosen) ^ flip).T
+            if start == 0:
+                labels[:, 0] = self.observed
+            yield labels
+
+    def _enumerated(self) -> Iterator[Bools]:
+        options = []
+        for cell, from_x in zip(self.cells, self.from_x, strict=True):
+            chosen = np.array(list(itertools.combinations(range(cell.stop - cell.start), from_x)), dtype=np.int16)
+            observed = (chosen == np.flatnonzero(self.observed[cell])).all(axis=1).argmax()
+            options.append(np.roll(chosen, -observed, axis=0))
+        for start in range(0, self.count, self.batch):
+            numbers = np.arange(start, min(start + self.batch, self.count))
+            labels = np.zeros((len(self.observed), len(numbers)), dtype=bool)
+            picks = np.unravel_index(numbers, [len(chosen) for chosen in options])
+            for cell, chosen, pick in zip(self.cells, options, picks, strict=True):
+                np.put_along_axis(labels[cell], chosen[pick].T, True, axis=0)
+            yield labels
+
+
+def _subsets(bits: np.random.PCG64, count: int, size: int, chosen: int) -> Bools:
+    """`count` uniformly random subsets: those with the smallest random keys, which beats shuffling."""
+    keys = bits.random_raw((count * size + 1) // 2).view(np.uint32)[: count * size].reshape(count, size)
+    split = np.partition(keys, chosen, axis=1)
+    subsets = keys < split[:, chosen, None]
+    tied = split[:, :chosen].max(axis=1) == split[:, chosen]
+    if tied.any():
+        subsets[tied] = _subsets(bits, int(tied.sum()), size, chosen)
+    return subsets
+
+
+def share_at_least(reference: Floats, values: Floats, tolerance: float = TOLERANCE) -> Floats:
+    """For each value, the share of `reference` that reaches it. Differences by rounding count as ties."""
+    ordered = np.sort(reference)
+    slack = tolerance * np.maximum(np.abs(values), np.abs(ordered).mean())
+    return (len(ordered) - np.searchsorted(ordered, values - slack)) / len(ordered)
+
+
+def pvalue(statistics: Floats, tolerance: float = TOLERANCE) -> float:
+    """The permutation p-value of the first of these, which is the observed one."""
+    return float(share_at_least(statistics, statistics[:1], tolerance)[0])

@@ -1,0 +1,104 @@
+"""A checked cohort with its distances, on which tests can be run many times."""
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from brise.errors import InputError
+from brise.stats import inputs
+from brise.stats.distances import build_metric, row_ranks
+from brise.stats.graph import GRAPHS, Block, neighbour_graph, tree_graph
+from brise.stats.modality import Measured, measure
+from brise.stats.neighbours import PairNeighbours, find_neighbours
+from brise.stats.patterns import lay_out, name_pattern
+from brise.stats.space import Space
+from brise.stats.views import Geometry
+from brise.types import Bools, Ints, Progress, silent
+
+
+class Study:
+    """Keeps the neighbours that it finds, so another k or permutation count computes no distance again."""
+
+    def __init__(
+        self,
+        modalities: Mapping[str, Any],
+        groups: Any,
+        *,
+        strata: Any = None,
+        balance: bool = False,
+        min_per_group: int = 2,
+    ) -> None:
+        inputs.require_aligned(modalities, groups, strata)
+        at_least = inputs.whole_number(min_per_group, "The fewest subjects per group in a pattern", 2)
+        self.in_x, self.groups = inputs.two_groups(groups)
+        self.modalities = [measure(str(name), given, len(self.in_x)) for name, given in modalities.items()]
+        self.names = [modality.name for modality in self.modalities]
+        self.present = np.column_stack([modality.present for modality in self.modalities])
+        self._sort_keys = [_sort_key(modality) for modality in self.modalities]
+        self.strata = inputs.stratum_codes(strata, len(self.in_x))
+        self.design, self.left_out = lay_out(
+            self.present, self.in_x, self.strata, self._sort_keys, at_least, self.names
+        )
+        self.pattern_names = [name_pattern(pattern, self.names) for pattern in self.design.patterns]
+        self._balance = balance
+        self._found: tuple[int, list[PairNeighbours]] = (0, [])
+        self._trees: tuple[int, list[Block]] = (0, [])
+
+    @cached_property
+    def space(self) -> Space:
+        metrics, identities = {}, {}
+        unanalysed = np.ones(len(self.in_x), dtype=bool)
+        unanalysed[self.design.subjects] = False
+        for index in np.flatnonzero(self.design.patterns.any(axis=0)).tolist():
+            modality, key = self.modalities[index], self._sort_keys[index]
+            others = np.flatnonzero(modality.present & unanalysed)
+            subjects = np.concatenate(
+                [self.design.subjects[self.design.having(index)], others[np.argsort(key[others])]]
+            )
+            metrics[index] = build_metric(modality, modality.positions(subjects), self._balance)
+            if modality.distance != "precomputed" and key.max() + 1 < len(subjects):
+                identities[index] = key[self.design.subjects]
+        return Space(self.design, metrics, identities)
+
+    @cached_property
+    def geometries(self) -> dict[int, Geometry]:
+        return {index: Geometry(metric, self.design.having(index)) for index, metric in self.space.metrics.items()}
+
+    def neighbours(self, depth: int, progress: Progress = silent) -> list[PairNeighbours]:
+        """Neighbours that serve every k up to `depth`."""
+        if self._found[0] < depth:
+            self._found = (depth, find_neighbours(self.space, depth, progress))
+        return self._found[1]
+
+    def graph(self, kind: str, k: int, progress: Progress = silent) -> list[Block]:
+        if kind not in GRAPHS:
+            raise InputError(f"The graph must be 'knn' or 'mst', not {kind!r}.")
+        if kind == "knn":
+            return neighbour_graph(self.neighbours(k, progress), k)
+        if self._trees[0] < k:
+            self._trees = (k, tree_graph(self.space, k, progress))
+        depth, blocks = self._trees
+        return [block.lowered(depth - k) for block in blocks]
+
+    def left_out_table(self, more: Mapping[str, Bools] | None = None) -> pd.DataFrame:
+        """A row per subject who is left out of any statistic. `more` adds reasons."""
+        reasons = {**self.left_out, **(more or {})}
+        which, rows = np.nonzero(np.array(list(reasons.values())))
+        which, rows = which[np.argsort(rows)], np.sort(rows)
+        return pd.DataFrame({
+            "row": rows,
+            "group": np.array(self.groups, dtype=object)[(~self.in_x[rows]).astype(int)],
+            "reason": np.array(list(reasons))[which],
+            "in_c": which >= len(self.left_out),
+        })  # fmt: skip
+
+
+def _sort_key(modality: Measured) -> Ints:
+    """A rank for each subject that depends on the subject's values alone."""
+    values = np.sort(modality.values, axis=1) if modality.distance == "precomputed" else modality.values
+    key = np.zeros(len(modality.present), dtype=np.intp)
+    key[modality.present] = row_ranks(np.ascontiguousarray(values))
+    return key

@@ -1,0 +1,130 @@
+"""One modality's views of a difference: centre, robust centre, spread and shape.
+
+Each is built from the modality's dissimilarities without the labels, a strip at a time, so memory
+stays linear in the subjects. docs/adaptive.md defines them.
+"""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtri
+
+from brise.stats.metrics import Metric
+from brise.types import Bools, Floats, Ints
+
+VIEWS = ("centre", "robust centre", "spread", "shape")
+VIEW_TOLERANCE = 1e-5
+_STRIP_ROWS = 192
+_KEEP_DISTANCES_UP_TO = 4_000
+_LABELS_AT_ONCE = 50_000_000
+
+
+class Geometry:
+    """`subjects` are the design positions of the metric's first rows."""
+
+    def __init__(self, metric: Metric, subjects: Ints) -> None:
+        self.metric, self.subjects, self.size = metric, subjects, len(subjects)
+        self.dtype = precision(self.size)
+        self._kept: dict[int, Floats] = {}
+
+    def _strips(self, tick: Callable[[float], None]) -> Iterator[tuple[slice, Floats]]:
+        """Rows of the distance matrix, from the diagonal rightwards."""
+        for start in range(0, self.size, _STRIP_ROWS):
+            tick(1 - (1 - start / self.size) ** 2)
+            rows = slice(start, min(start + _STRIP_ROWS, self.size))
+            distances = self._kept.get(start)
+            if distances is None:
+                distances = self.metric.between(rows, slice(start, self.size))
+                np.fill_diagonal(distances, 0)
+                if self.size <= _KEEP_DISTANCES_UP_TO:
+                    self._kept[start] = distances
+            yield rows, distances
+
+    def views(self, labels: Bools, share_x: Floats, tick: Callable[[float], None]) -> Floats:
+        """View by labelling. `labels` is design position by labelling."""
+        size, scores = self.size, np.zeros((len(VIEWS), labels.shape[1]))
+        sums = np.zeros(size)
+        for rows, distances in self._strips(lambda done: tick(0.15 * done)):
+            _add_row_sums(sums, rows, distances)
+        offsets = sums / (size - 2) - sums.sum() / (2 * (size - 1) * (size - 2))
+        squares = np.zeros(size)
+        for rows, distances in self._strips(lambda done: tick(0.15 + 0.15 * done)):
+            _add_row_sums(squares, rows, _similarity(distances, rows, offsets) ** 2)
+        typical, negligible = np.sqrt(squares.mean() / (size - 1)), 1e-9 * sums.mean() / size
+        row_scale = np.sqrt(squares / (size - 1))
+        damping = typical / np.where(row_scale > negligible, row_scale, np.inf)
+        outlying = _normal_scores(sums).astype(self.dtype)
+        for part, centred in centred_labels(labels, self.subjects, share_x, self.dtype):
+            scores[2, part] = outlying @ centred
+            if typical > negligible:
+                report = partial(_tick_within, tick, part, labels.shape[1])
+                scores[[0, 1, 3], part] = self._quadratic_views(centred, offsets, typical, damping, report)
+        return scores
+
+    def _quadratic_views(
+        self, centred: Floats, offsets: Floats, typical: float, damping: Floats, tick: Callable[[float], None]
+    ) -> Floats:
+        size, damping = self.size, damping.astype(self.dtype)
+        totals = np.zeros((3, centred.shape[1]))
+        shape_sums, shape_squares = np.zeros(size), 0.0
+        for rows, distances in self._strips(tick):
+            matrices = np.empty((3, *distances.shape), dtype=self.dtype)
+            np.multiply(_similarity(distances, rows, offsets), 1 / typical, out=matrices[0], casting="same_kind")
+            np.multiply(matrices[0], damping[rows, None], out=matrices[1])
+            matrices[1] *= damping[rows.start :]
+            np.square(matrices[1], out=matrices[2])
+            _add_row_sums(shape_sums, rows, matrices[2])
+            height = len(distances)
+            shape_squares += 2 * float(np.vdot(matrices[2], matrices[2])) - float((matrices[2, :, :height] ** 2).sum())
+            matrices[:, :, :height] /= 2  # the square on the diagonal has no mirror image to stand for
+            products = (matrices.reshape(3 * height, -1) @ centred[rows.start :]).reshape(3, height, -1)
+            totals += 2 * np.einsum("vib,ib->vb", products, centred[rows])
+        # U-centre the squared matrix after the fact, which works because centred labels add up to 0.
+        whole = shape_sums.sum()
+        shape_offsets = shape_sums / (size - 2) - whole / (2 * (size - 1) * (size - 2))
+        totals[2] += 2 * np.einsum("i,ib,ib->b", shape_offsets.astype(self.dtype), centred, centred)
+        residual = shape_squares - 2 * shape_offsets @ shape_sums
+        totals[2] *= size / np.sqrt(residual) if residual > 1e-4 * shape_squares else 0
+        return totals
+
+
+def centred_labels(
+    labels: Bools, subjects: Ints, share_x: Floats, dtype: type[np.floating], widest: int = 1
+) -> Iterator[tuple[slice, Floats]]:
+    """These subjects' labels minus their cell's mean, for as many labellings at a time as memory suits."""
+    step = max(1, _LABELS_AT_ONCE // max(len(subjects), widest))
+    for start in range(0, labels.shape[1], step):
+        part = slice(start, min(start + step, labels.shape[1]))
+        yield part, np.subtract(labels[subjects, part], share_x[subjects, None], dtype=dtype)
+
+
+def precision(subjects: int) -> type[np.floating]:
+    """Single precision doubles the speed of large products. Ties in them are counted with `VIEW_TOLERANCE`."""
+    return np.float32 if subjects >= 500 else np.float64
+
+
+def _tick_within(tick: Callable[[float], None], part: slice, count: int, done: float) -> None:
+    tick(0.3 + 0.7 * (part.start + done * (part.stop - part.start)) / count)
+
+
+def _similarity(distances: Floats, rows: slice, offsets: Floats) -> Floats:
+    """The negated, U-centred distances."""
+    similarity = offsets[rows.start :] - distances
+    similarity += offsets[rows, None]
+    np.fill_diagonal(similarity, 0)
+    return similarity
+
+
+def _add_row_sums(sums: Floats, rows: slice, strip: Floats) -> None:
+    sums[rows] += strip.sum(axis=1)
+    sums[rows.stop :] += strip[:, len(strip) :].sum(axis=0)
+
+
+def _normal_scores(values: Floats) -> Floats:
+    """Values that differ by rounding share a rank."""
+    order = np.argsort(values)
+    levels = np.empty(len(values))
+    levels[order] = np.cumsum(np.diff(values[order], prepend=values[order[0]]) > 1e-10 * values[order])
+    return ndtri((pd.Series(levels).rank().to_numpy() - 0.5) / len(values))
