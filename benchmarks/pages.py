@@ -1,0 +1,26 @@
+"""Writes measured tables into the docs, so that no figure is copied by hand."""
+
+import re
+from pathlib import Path
+
+import pandas as pd
+
+DOCS = Path(__file__).parents[1] / "docs"
+
+
+def markdown(table: pd.DataFrame) -> str:
+    rows = [list(table.columns), ["---"] * table.shape[1], *table.to_numpy().tolist()]
+    return "\n".join("| " + " | ".join(map(str, row)) + " |" for row in rows)
+
+
+def publish(page: str, name: str, *parts: str | pd.DataFrame) -> None:
+    """Replace what stands between the page's two markers of this name."""
+    text = "\n\n".join(part if isinstance(part, str) else markdown(part) for part in parts)
+    print(text, end="\n\n", flush=True)
+    path = DOCS / page
+    opening, closing = f"<!-- {name} -->\n", f"<!-- /{name} -->"
+    before = path.read_text(encoding="utf-8") if path.exists() else ""
+    if opening not in before:
+        before += f"\n{opening}{closing}\n"
+    after = re.sub(f"{opening}.*?{closing}", lambda _: f"{opening}{text}\n{closing}", before, flags=re.DOTALL)
+    path.write_text(after, encoding="utf-8")
