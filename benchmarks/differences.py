@@ -100,6 +100,35 @@ def one_column(rng: Generator, n: int, y: bool) -> Floats:
     return rows
 
 
+def hole(rng: Generator, n: int, y: bool) -> Floats:
+    points = rng.random((8 * n, 2))
+    return points[np.linalg.norm(points - [0.35, 0.6], axis=1) > 0.2 * y][: 2 * n].reshape(n, 4)
+
+
+def overdispersed(rng: Generator, n: int, y: bool) -> Floats:
+    return rng.poisson(rng.gamma(8, 0.5, (n, 8)) if y else np.full((n, 8), 4)).astype(float)
+
+
+def shared_spread(rng: Generator, n: int, y: bool) -> Floats:
+    scales = np.exp(0.8 * rng.standard_normal((n, 1 if y else 2, 1)))
+    return (scales * rng.standard_normal((n, 2, 4))).reshape(n, 8)
+
+
+def extra_zeros(rng: Generator, n: int, y: bool) -> Floats:
+    return rng.lognormal(size=(n, 6)) * (rng.random((n, 6)) > (0.25 if y else 0.1))
+
+
+def contaminated(rng: Generator, n: int, y: bool) -> Floats:
+    return rng.standard_normal((n, 10)) * np.where(rng.random((n, 1)) < 0.15 * y, 3, 1)
+
+
+def checkerboard(rng: Generator, n: int, y: bool) -> Floats:
+    squares = rng.integers(4, size=(n, 2))
+    if y:
+        squares[:, 1] = 2 * (squares[:, 1] // 2) + squares[:, 0] % 2
+    return squares + 0.6 * rng.random((n, 2))
+
+
 # The views and their weights were chosen with the first of these tables in sight, and not the second.
 SEEN: dict[str, Rows] = {
     "Shift, 4 columns": small_shift,
@@ -112,13 +141,19 @@ SEEN: dict[str, Rows] = {
     "Skew with equal mean and variance": skewed,
     "Rates of 10 binary columns": binary_rates,
     "Ripples in a uniform density": ripples,
-}
-HELD_OUT: dict[str, Rows] = {
     "Heavy tails with equal variance": heavy_tails,
     "A ring against a disc": ring,
     "A curved link between modalities": curved_link,
     "Eight clusters, each shifted its own way": shifted_clusters,
     "One column of 40 shifted": one_column,
+}
+HELD_OUT: dict[str, Rows] = {
+    "A hole in a uniform square": hole,
+    "Overdispersed counts": overdispersed,
+    "Modalities that share their spread": shared_spread,
+    "Extra zeros in skewed values": extra_zeros,
+    "A few wild subjects": contaminated,
+    "A checkerboard across modalities": checkerboard,
 }
 
 

@@ -12,20 +12,19 @@ from scipy.special import logsumexp
 from brise import limits
 from brise.errors import InputError
 from brise.stats.effects import variable_effects
-from brise.stats.moments import Moments
-from brise.stats.patterns import Design
+from brise.stats.joint_views import local_view, relation_view
 from brise.stats.permutation import Labellings, pvalue, share_at_least
 from brise.stats.results import Adaptive
 from brise.stats.study import Study
-from brise.stats.views import VIEW_TOLERANCE
-from brise.types import Bools, Floats, Progress
+from brise.stats.views import VIEW_TOLERANCE, without_rounding
+from brise.types import Floats, Progress
 
-# BRISE-c weighs most so that little is lost where only the graph sees the difference.
 WEIGHTS = {
-    "BRISE-c": 4.0,
+    "BRISE-c": 2.0,
     "BRISE-v": 1.0,
-    "neighbours": 1.5,
-    "neighbours across modalities": 1.5,
+    "joint neighbours": 1.5,
+    "local": 2.0,
+    "relation": 1.0,
     "centre": 1.0,
     "spread": 2.0,
     "shape": 1.0,
@@ -48,36 +47,22 @@ def require_feasible(labellings: Labellings) -> None:
     )  # fmt: skip
 
 
-class Closeness:
-    """The quadratic part of the rank sums: high when neighbours share a label, whoever is a hub.
-
-    The second score takes only pairs that share several modalities, where their relation shows.
-    """
-
-    def __init__(self, design: Design, moments: Moments) -> None:
-        counted = np.array([1.0 if a == b else 2.0 for a, b in design.pairs])
-        several = np.array([(design.patterns[a] & design.patterns[b]).sum() > 1 for a, b in design.pairs])
-        self.weights = np.array([counted, counted * several]) * (moments.quadratic_variance > 0)
-        self.linear = np.hstack([self.weights[:, part.pairs] @ part.linear[:, 0] for part in moments.touching])
-
-    def scores(self, deviations: Floats, labels: Bools) -> Floats:
-        return self.weights @ deviations[:, 0] - self.linear @ labels
-
-
 def adaptive_test(study: Study, labellings: Labellings, from_graph: list[Floats], progress: Progress) -> Adaptive:
-    """`from_graph` holds BRISE-c, BRISE-v and the two closeness scores under the same labellings."""
+    """`from_graph` holds BRISE-c, BRISE-v and the joint-neighbours score under the same labellings."""
     labels, design = labellings.all(), study.design
     views = np.array([
         geometry.views(labels, design.share_x, partial(progress, f"Looking at modality {number}"))
         for number, geometry in enumerate(study.geometries.values(), 1)
     ])  # fmt: skip
-    views[np.ptp(views, axis=2) < 1e-3] = 0  # entries have unit variance, so this is rounding
+    views = without_rounding(views)
     centre, _, spread, shape = views.sum(axis=0)
     spread_x = views[:, 2, 0].copy()
     np.abs(views[:, 2], out=views[:, 2])
     cells = np.apply_along_axis(_surprise, 2, views)
     strongest = cells.max(axis=(0, 1))
-    scores = [*from_graph, centre, np.abs(spread), shape]
+    local = local_view(study.local_graphs, labels, progress)
+    relation = relation_view(design, study.geometries, labels, progress)
+    scores = [*from_graph, local, relation, centre, np.abs(spread), shape]
     surprises = np.array([*map(_surprise, scores), _surprise(strongest)])
     weights = np.array(list(WEIGHTS.values()))
     # The weighted harmonic mean of the p-values: led by the smallest, and helped by the others.

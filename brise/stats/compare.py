@@ -13,6 +13,7 @@ from brise.errors import InputError
 from brise.stats import adaptive as extension
 from brise.stats import inputs
 from brise.stats.graph import Block
+from brise.stats.joint_views import Closeness
 from brise.stats.moments import exact_moments
 from brise.stats.patterns import RARE_PATTERN, Design, find_patterns, name_pattern
 from brise.stats.permutation import Labellings, pvalue, share_at_least
@@ -138,7 +139,7 @@ class Run:
         in_v = np.flatnonzero([common[a] and common[b] for a, b in design.pairs])
         self.statistics = statistics = Statistics(blocks, moments, in_v)
         sums = RankSums(design, blocks, moments, many=labellings.count > 16)
-        closeness = extension.Closeness(design, moments) if adaptive else None
+        closeness = Closeness(design, moments, shared_at_least=2) if adaptive else None
         rows, done = [], 0
         for labels in labellings.batches():
             deviations = sums.deviations(labels)
@@ -148,7 +149,7 @@ class Run:
                 statistics.brise_c(deviations),
                 statistics.brise_v(deviations),
                 statistics.pairs.statistic(deviations).max(axis=0),
-                *(closeness.scores(deviations, labels) if closeness else ()),
+                *([closeness.score(deviations, labels)] if closeness else []),
             ])  # fmt: skip
             done += labels.shape[1]
             progress("Shuffling labels", done / labellings.count)

@@ -28,7 +28,7 @@ class Labellings:
             raise InputError(
                 f"The seed must be a whole number of 0 or more, or a numpy Generator, not {rng}."
             ) from None
-        self.batch = int(np.clip(2**19 // len(in_x), 128, 2048))
+        self.batch = int(np.clip(2**21 // len(in_x), 128, 2048))
 
     def _count_up_to(self, cap: int) -> int:
         count = 1

@@ -11,6 +11,7 @@ from brise.errors import InputError
 from brise.stats import inputs
 from brise.stats.distances import build_metric, row_ranks
 from brise.stats.graph import GRAPHS, Block, neighbour_graph, tree_graph
+from brise.stats.joint_views import LocalGraph
 from brise.stats.modality import Measured, measure
 from brise.stats.neighbours import PairNeighbours, find_neighbours
 from brise.stats.patterns import lay_out, name_pattern
@@ -66,6 +67,10 @@ class Study:
     @cached_property
     def geometries(self) -> dict[int, Geometry]:
         return {index: Geometry(metric, self.design.having(index)) for index, metric in self.space.metrics.items()}
+
+    @cached_property
+    def local_graphs(self) -> list[LocalGraph]:
+        return [LocalGraph(self.space, index) for index in self.space.metrics]
 
     def neighbours(self, depth: int, progress: Progress = silent) -> list[PairNeighbours]:
         """Neighbours that serve every k up to `depth`."""

@@ -5,7 +5,8 @@ stays linear in the subjects. docs/adaptive.md defines them.
 """
 
 from collections.abc import Callable, Iterator
-from functools import partial
+from dataclasses import dataclass
+from functools import cached_property, partial
 
 import numpy as np
 import pandas as pd
@@ -14,11 +15,22 @@ from scipy.special import ndtri
 from brise.stats.metrics import Metric
 from brise.types import Bools, Floats, Ints
 
+Tick = Callable[[float], None]
 VIEWS = ("centre", "robust centre", "spread", "shape")
 VIEW_TOLERANCE = 1e-5
-_STRIP_ROWS = 192
-_KEEP_DISTANCES_UP_TO = 4_000
+STRIP_ROWS = 192
+_KEEP_DISTANCES_UP_TO = 3_000
 _LABELS_AT_ONCE = 50_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Centring:
+    """What U-centres a distance matrix and scales it. `typical` is 0 if nothing is left after centring."""
+
+    sums: Floats
+    offsets: Floats
+    typical: float
+    damping: Floats
 
 
 class Geometry:
@@ -27,46 +39,62 @@ class Geometry:
     def __init__(self, metric: Metric, subjects: Ints) -> None:
         self.metric, self.subjects, self.size = metric, subjects, len(subjects)
         self.dtype = precision(self.size)
-        self._kept: dict[int, Floats] = {}
+        self._centring: Centring | None = None
 
-    def _strips(self, tick: Callable[[float], None]) -> Iterator[tuple[slice, Floats]]:
+    @cached_property
+    def _kept(self) -> Floats:
+        return self.metric.between(slice(0, self.size), slice(0, self.size))
+
+    def _distances(self, rows: slice, columns: slice) -> Floats:
+        return self._kept[rows, columns] if self.size <= _KEEP_DISTANCES_UP_TO else self.metric.between(rows, columns)
+
+    def _strips(self, tick: Tick) -> Iterator[tuple[slice, Floats]]:
         """Rows of the distance matrix, from the diagonal rightwards."""
-        for start in range(0, self.size, _STRIP_ROWS):
+        for start in range(0, self.size, STRIP_ROWS):
             tick(1 - (1 - start / self.size) ** 2)
-            rows = slice(start, min(start + _STRIP_ROWS, self.size))
-            distances = self._kept.get(start)
-            if distances is None:
-                distances = self.metric.between(rows, slice(start, self.size))
-                np.fill_diagonal(distances, 0)
-                if self.size <= _KEEP_DISTANCES_UP_TO:
-                    self._kept[start] = distances
+            rows = slice(start, min(start + STRIP_ROWS, self.size))
+            distances = self._distances(rows, slice(start, self.size))
+            np.fill_diagonal(distances, 0)
             yield rows, distances
 
-    def views(self, labels: Bools, share_x: Floats, tick: Callable[[float], None]) -> Floats:
+    def centring(self, tick: Tick = lambda done: None) -> Centring:
+        if self._centring is None:
+            size = self.size
+            sums, squares = np.zeros(size), np.zeros(size)
+            for rows, distances in self._strips(lambda done: tick(done / 2)):
+                _add_row_sums(sums, rows, distances)
+            offsets = sums / (size - 2) - sums.sum() / (2 * (size - 1) * (size - 2))
+            for rows, distances in self._strips(lambda done: tick((1 + done) / 2)):
+                _add_row_sums(squares, rows, _similarity(distances, rows, offsets) ** 2)
+            row_scale, negligible = np.sqrt(squares / (size - 1)), 1e-9 * sums.mean() / size
+            typical = float(np.sqrt(squares.mean() / (size - 1)))
+            damping = typical / np.where(row_scale > negligible, row_scale, np.inf)
+            self._centring = Centring(sums, offsets, typical if typical > negligible else 0, damping)
+        return self._centring
+
+    def similarity(self, rows: slice, columns: slice) -> Floats:
+        """A block of the centre view's matrix, given in design positions. Its diagonal is not blanked."""
+        centring = self.centring()
+        first, second = (slice(*np.searchsorted(self.subjects, [span.start, span.stop])) for span in (rows, columns))
+        block = centring.offsets[second] - self._distances(first, second)
+        block += centring.offsets[first, None]
+        block *= 1 / centring.typical if centring.typical else 0
+        return block
+
+    def views(self, labels: Bools, share_x: Floats, tick: Tick) -> Floats:
         """View by labelling. `labels` is design position by labelling."""
-        size, scores = self.size, np.zeros((len(VIEWS), labels.shape[1]))
-        sums = np.zeros(size)
-        for rows, distances in self._strips(lambda done: tick(0.15 * done)):
-            _add_row_sums(sums, rows, distances)
-        offsets = sums / (size - 2) - sums.sum() / (2 * (size - 1) * (size - 2))
-        squares = np.zeros(size)
-        for rows, distances in self._strips(lambda done: tick(0.15 + 0.15 * done)):
-            _add_row_sums(squares, rows, _similarity(distances, rows, offsets) ** 2)
-        typical, negligible = np.sqrt(squares.mean() / (size - 1)), 1e-9 * sums.mean() / size
-        row_scale = np.sqrt(squares / (size - 1))
-        damping = typical / np.where(row_scale > negligible, row_scale, np.inf)
-        outlying = _normal_scores(sums).astype(self.dtype)
+        scores, centring = np.zeros((len(VIEWS), labels.shape[1])), self.centring(lambda done: tick(0.3 * done))
+        outlying = normal_scores(centring.sums).astype(self.dtype)
         for part, centred in centred_labels(labels, self.subjects, share_x, self.dtype):
             scores[2, part] = outlying @ centred
-            if typical > negligible:
+            if centring.typical:
                 report = partial(_tick_within, tick, part, labels.shape[1])
-                scores[[0, 1, 3], part] = self._quadratic_views(centred, offsets, typical, damping, report)
+                scores[[0, 1, 3], part] = self._quadratic_views(centred, centring, report)
         return scores
 
-    def _quadratic_views(
-        self, centred: Floats, offsets: Floats, typical: float, damping: Floats, tick: Callable[[float], None]
-    ) -> Floats:
-        size, damping = self.size, damping.astype(self.dtype)
+    def _quadratic_views(self, centred: Floats, centring: Centring, tick: Tick) -> Floats:
+        size, offsets, typical = self.size, centring.offsets, centring.typical
+        damping = centring.damping.astype(self.dtype)
         totals = np.zeros((3, centred.shape[1]))
         shape_sums, shape_squares = np.zeros(size), 0.0
         for rows, distances in self._strips(tick):
@@ -97,7 +125,7 @@ def centred_labels(
     step = max(1, _LABELS_AT_ONCE // max(len(subjects), widest))
     for start in range(0, labels.shape[1], step):
         part = slice(start, min(start + step, labels.shape[1]))
-        yield part, np.subtract(labels[subjects, part], share_x[subjects, None], dtype=dtype)
+        yield part, np.subtract(labels[subjects, part], share_x[subjects, None].astype(dtype), dtype=dtype)
 
 
 def precision(subjects: int) -> type[np.floating]:
@@ -105,7 +133,7 @@ def precision(subjects: int) -> type[np.floating]:
     return np.float32 if subjects >= 500 else np.float64
 
 
-def _tick_within(tick: Callable[[float], None], part: slice, count: int, done: float) -> None:
+def _tick_within(tick: Tick, part: slice, count: int, done: float) -> None:
     tick(0.3 + 0.7 * (part.start + done * (part.stop - part.start)) / count)
 
 
@@ -122,9 +150,14 @@ def _add_row_sums(sums: Floats, rows: slice, strip: Floats) -> None:
     sums[rows.stop :] += strip[:, len(strip) :].sum(axis=0)
 
 
-def _normal_scores(values: Floats) -> Floats:
+def normal_scores(values: Floats) -> Floats:
     """Values that differ by rounding share a rank."""
     order = np.argsort(values)
     levels = np.empty(len(values))
     levels[order] = np.cumsum(np.diff(values[order], prepend=values[order[0]]) > 1e-10 * values[order])
     return ndtri((pd.Series(levels).rank().to_numpy() - 0.5) / len(values))
+
+
+def without_rounding(scores: Floats) -> Floats:
+    """Views have entries of unit variance, so one that barely moves between labellings is constant."""
+    return scores * (np.ptp(scores, axis=-1, keepdims=True) > 1e-3)

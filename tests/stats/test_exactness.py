@@ -12,7 +12,7 @@ from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial.distance import cdist
 
 import brise
-from brise.stats import neighbours
+from brise.stats import neighbours, statistics, whitening
 from brise.stats.graph import rank_matrix
 from brise.stats.moments import exact_moments
 from brise.stats.study import Study
@@ -144,3 +144,17 @@ def test_spanning_trees_equal_scipys_one_after_another():
     study = Study(modalities, groups)
     assert_allclose(in_input_order(study, "mst", 3), expected)
     assert_allclose(in_input_order(study, "mst", 2), np.maximum(expected - 1, 0))
+
+
+@pytest.mark.parametrize("steps", [20, 400])
+@pytest.mark.parametrize(("levels", "columns"), [(None, 3), (2, 1), (1, 1)])
+def test_the_factorisation_for_many_patterns_gives_the_same_numbers(monkeypatch, levels, columns, steps):
+    sizes = [(*(code >> bit & 1 for bit in range(4)), 2 + code % 5, 3 + code % 3) for code in range(1, 16)]
+    cohort = naive.cohort(0, sizes, levels, columns)
+    expected = brise.compare(*cohort, k=3, permutations=99, rng=0)
+    monkeypatch.setattr(statistics, "LARGE", 0)
+    monkeypatch.setattr(whitening, "_MOST_STEPS", steps)
+    found = brise.compare(*cohort, k=3, permutations=99, rng=0)
+    assert (found.v.df, found.v.pvalue) == (expected.v.df, expected.v.pvalue)
+    assert_allclose(found.v.null, expected.v.null, rtol=1e-8)
+    assert_allclose(found.pairs.contribution_v, expected.pairs.contribution_v, atol=1e-8)

@@ -8,7 +8,7 @@ from scipy.spatial.distance import cdist, pdist
 from sklearn.metrics.pairwise import rbf_kernel
 
 import brise
-from brise.stats import views
+from brise.stats import joint_views, views
 from brise.stats.permutation import Labellings
 from brise.stats.study import Study
 
@@ -41,6 +41,29 @@ def test_streamed_views_equal_their_dense_definitions(monkeypatch, size, toleran
     shape_unit = np.sqrt(len(has) / (len(has) - 1))
     expected = [quadratic[0], quadratic[1], spread @ g, quadratic[2] * shape_unit]
     assert_allclose(found, expected, atol=tolerance * np.abs(expected).max())
+
+
+@pytest.mark.parametrize("keep_up_to", [0, 3000])
+def test_relation_and_local_views_equal_their_dense_definitions(monkeypatch, keep_up_to):
+    monkeypatch.setattr(views, "_KEEP_DISTANCES_UP_TO", keep_up_to)
+    monkeypatch.setattr(joint_views, "STRIP_ROWS", 7)
+    modalities, groups = naive.cohort(0, ((1, 1, 1, 9, 8), (1, 1, 0, 5, 6), (1, 0, 0, 4, 4)))
+    study = Study(modalities, groups)
+    design = study.design
+    labels = Labellings(design.in_x, design.cell_bounds, 99, 0).all()
+    g, centres = labels - design.share_x[:, None], np.zeros((3, 36, 36))
+    for index, values in enumerate(modalities.values()):
+        has = design.having(index)
+        rows = values[design.subjects[has]]
+        centres[index][np.ix_(has, has)] = u_centred(cdist(rows, rows, "sqeuclidean"))
+    products = centres[0] * centres[1] + centres[0] * centres[2] + centres[1] * centres[2]
+    found = joint_views.relation_view(design, study.geometries, labels, lambda *_: None)
+    assert_allclose(2 * found, ((products @ g) * g).sum(axis=0), atol=1e-9)
+
+    ranks, x = naive.rank_matrix({"c": modalities["c"][design.subjects[:17]]}, 16), labels[:17]
+    closeness, hubs = study.local_graphs[2].scores(labels, lambda *_: None)
+    assert np.corrcoef(closeness, ((u_centred(ranks) @ x) * x).sum(axis=0))[0, 1] == pytest.approx(1)
+    assert_allclose(hubs, stats.norm.ppf((stats.rankdata(ranks.sum(axis=1)) - 0.5) / 17) @ g[:17], atol=1e-9)
 
 
 def test_adaptive_pvalues_of_all_labellings_are_uniform():
