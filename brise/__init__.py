@@ -1,9 +1,12 @@
 """Two-sample tests for cohorts in which whole blocks of measurements are missing."""
 
+__version__ = "0.1.0"
+
+from brise.analysis.settings import Settings
+from brise.analysis.workbench import analyse
 from brise.errors import InputError
 from brise.stats.bpet import bpet
 from brise.stats.compare import compare
 from brise.stats.modality import Modality
 
-__version__ = "0.1.0"
-__all__ = ["InputError", "Modality", "bpet", "compare"]
+__all__ = ["InputError", "Modality", "Settings", "analyse", "bpet", "compare"]

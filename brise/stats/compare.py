@@ -1,5 +1,6 @@
 """The BRISE tests."""
 
+import sys
 from collections.abc import Mapping, Sequence
 from numbers import Real
 from typing import Any
@@ -160,7 +161,8 @@ class Run:
 
 
 def _statistic(values: Floats, df: int, n: int) -> Statistic:
-    asymptotic = float(chdtrc(df, values[0])) if df else 1.0
+    # Far in the tail the chi-square value underflows, and no p-value is 0.
+    asymptotic = max(float(chdtrc(df, values[0])), sys.float_info.min) if df else 1.0
     permuted = pvalue(values) if len(values) > 1 else None
     headline = asymptotic if permuted is None else permuted
     return Statistic(float(values[0]), df, n, headline, asymptotic, permuted, "" if df else _NOTHING_VARIES, values[1:])

@@ -1,0 +1,3 @@
+from brise.cli import main
+
+raise SystemExit(main())

@@ -1,0 +1,1 @@
+"""From files and settings to a result, with its checks and its meaning in words."""

@@ -1,0 +1,174 @@
+"""Results in words."""
+
+from brise.analysis.settings import TEST_NAMES, Settings
+from brise.data.cohort import PARTLY, Cohort
+from brise.data.table import listing
+from brise.stats.results import Result
+
+CITATION = (
+    "Zhang K, Liang M, Maile R, Zhou D. Two-sample Testing with Block-wise Missingness in Multi-source Data. "
+    "arXiv:2508.17411."
+)
+EXTENSION = "The adaptive test is this project's extension. It is not in the BRISE paper."
+ASSUMPTION = (
+    "The test compares subjects who have the same measurements. It assumes that the reasons for missing a "
+    "measurement work alike in both groups. If, say, only the sickest controls had a scan while all cases did, "
+    "the groups can seem to differ when they do not. The data cannot prove this assumption."
+)
+DISTANCE_NAMES = {
+    "euclidean": "Euclidean (squared)", "manhattan": "Manhattan", "gower": "Gower", "hamming": "Hamming",
+    "cosine": "cosine", "correlation": "correlation", "jaccard": "Jaccard", "braycurtis": "Bray-Curtis",
+    "precomputed": "precomputed",
+}  # fmt: skip
+_KINDS = {"centre": "typical values", "spread": "spread", "shape": "how the variables go together"}
+_VIEWS = {
+    "joint neighbours": "how the modalities relate to one another", "relation": "how the modalities relate to one another",
+    "centre": "small shifts in several modalities", "spread": "the spread of several modalities together",
+    "shape": "how variables go together in several modalities",
+}  # fmt: skip
+
+
+def p_text(pvalue: float) -> str:
+    """Three significant digits, and never 0."""
+    return "< 1e-300" if pvalue < 1e-300 else f"{pvalue:.3g}"
+
+
+def p_phrase(pvalue: float) -> str:
+    return f"p {p_text(pvalue)}" if pvalue < 1e-300 else f"p = {p_text(pvalue)}"
+
+
+def primary_pvalue(result: Result, settings: Settings) -> float:
+    return getattr(result, settings.primary).pvalue
+
+
+def verdict(result: Result, settings: Settings) -> str:
+    pvalue, groups = primary_pvalue(result, settings), "the groups “{}” and “{}”".format(*result.groups)
+    test = "adaptive test, this project's extension" if settings.primary == "adaptive" else TEST_NAMES[settings.primary]
+    adjusted = f", adjusted for {listing(settings.strata)}" if settings.strata else ""
+    evidence = f"({test}{adjusted}, {p_phrase(pvalue)})"
+    if pvalue <= settings.alpha:
+        return f"There is {'strong ' * (pvalue <= min(0.001, settings.alpha / 10))}evidence that {groups} differ {evidence}."
+    return f"There is not enough evidence to say that {groups} differ {evidence}."
+
+
+def explanation(result: Result, settings: Settings) -> str:
+    pvalue = primary_pvalue(result, settings)
+    if note := getattr(getattr(result, settings.primary), "note", ""):
+        return note
+    if not result.permutations:
+        how = "This p-value comes from the chi-square approximation, which runs too small for small or tied cohorts."
+    else:
+        beaten = round(pvalue * (result.permutations + 1)) - 1
+        which = "other possible shuffles" if result.exact else "random shuffles"
+        how = f"Of {result.permutations:,} {which} of the group labels, {f'{beaten:,}' if beaten else 'none'} separated the groups as well as the real labels do."
+        how += " No smaller p-value is possible with this many shuffles." * (beaten == 0)
+    if pvalue <= settings.alpha:
+        return f"{how} It does not say how large the difference is, nor what causes it."
+    return f"{how} This does not show that the groups are alike: a difference may be too small for this many subjects."
+
+
+def where(result: Result, alpha: float) -> list[str]:
+    """One or two sentences on what the adaptive test found."""
+    adaptive = result.adaptive
+    if adaptive is None:
+        return []
+    if adaptive.pvalue > alpha:
+        return [
+            f"The adaptive test finds too little evidence of a difference to say where one lies ({p_phrase(adaptive.pvalue)})."
+        ]
+    cells = adaptive.grid[adaptive.grid["pvalue_adjusted"] <= alpha]
+    places = [
+        f"{modality} ({', '.join(_kind(cell.kind, cell.wider_in) for cell in found.itertuples())})"
+        for modality, found in cells.groupby("modality", sort=False)
+    ]
+    leading = adaptive.views["view"][adaptive.views["pvalue"].idxmin()]
+    sentences = [
+        f"The groups differ in {listing(places, 5)}."
+        if places
+        else f"No single modality stands out; the evidence lies in {_VIEWS.get(leading, 'which subjects are close to one another')}."
+    ]
+    clear = adaptive.variables[adaptive.variables["pvalue_adjusted"] <= alpha].drop_duplicates(["modality", "variable"])
+    if len(clear):
+        x = result.groups[0]
+        told = [f"{row.variable} ({_direction(row.kind, row.z, ' = ' in row.variable)})" for row in clear.itertuples()]
+        sentences.append(f"The clearest variables, in “{x}”, are {listing(told, 4)}.")
+    return sentences
+
+
+def _kind(kind: str, wider_in: object) -> str:
+    return f"spread, wider in “{wider_in}”" if kind == "spread" else _KINDS[kind]
+
+
+def _direction(kind: str, z: float, is_level: bool) -> str:
+    more, less = (
+        ("more variable", "less variable")
+        if kind == "spread"
+        else ("more common", "less common")
+        if is_level
+        else ("higher", "lower")
+    )
+    return more if z > 0 else less
+
+
+def pair_reading(z_x: float, z_y: float, groups: tuple[str, str]) -> str:
+    """What the directions of a pair's two z-scores suggest."""
+    if max(abs(z_x), abs(z_y)) < 2:
+        return "within chance"
+    if min(z_x, z_y) > 0:
+        return "each group keeps to itself: a shift"
+    if max(z_x, z_y) < 0:
+        return "neighbours tend to be from opposite groups"
+    return f"“{groups[int(z_y < z_x)]}” is more scattered"
+
+
+def complete_case(found: Result | None, counts: list[int], result: Result) -> str:
+    have = f"{counts[0]:,} of “{result.groups[0]}” and {counts[1]:,} of “{result.groups[1]}” have every modality"
+    if found is None:
+        return f"A complete-case analysis cannot run: {have}, which leaves too few of both to compare."
+    return (
+        f"{have}. On {found.c.n:,} complete cases the same test gives {p_phrase(found.c.pvalue)}; "
+        f"on {result.c.n:,} subjects BRISE-c gives {p_phrase(result.c.pvalue)}."
+    )
+
+
+def methods(cohort: Cohort, result: Result, settings: Settings, version: str) -> str:
+    sizes = [int(n) for n in cohort.labels.value_counts()]
+    described = "; ".join(
+        f"{block.spec.name}, {DISTANCE_NAMES.get(str(block.spec.distance), block.spec.distance)} distance"
+        + (f" on {len(block.profiles):,} variable{'s' * (len(block.profiles) > 1)}" if block.profiles else "")
+        + (f" with {block.spec.scaling} scaling" if block.spec.scaling != "none" else "")
+        + (f", weight {block.spec.weight:g}" if block.spec.weight != 1 else "")
+        for block in cohort.blocks
+    )
+    blanks = {
+        "trim": "Within a modality, patchy variables and partly filled records were set aside, blind to the groups, so as to keep the most values.",
+        "drop-subjects": "Subjects with a partly filled modality were excluded.",
+        "shared-cells": "Within a modality, two subjects were compared on the values that both had.",
+    }[settings.blanks]
+    within = "missingness pattern" + (f" and stratum of {listing(settings.strata, 20)}" if settings.strata else "")
+    if not result.permutations:
+        pvalues = f"P-values came from the chi-square approximation to permutation within each {within}."
+    elif result.exact:
+        pvalues = (
+            f"P-values were exact, from all {result.permutations + 1:,} assignments of the labels within each {within}."
+        )
+    else:
+        pvalues = f"P-values came from {result.permutations:,} permutations of the labels within each {within} (seed {settings.seed})."
+    graph = "nearest-neighbour graph" if settings.graph == "knn" else "graph of minimum spanning trees"
+    sentences = [
+        f"We compared “{result.groups[0]}” (n = {sizes[0]:,}) with “{result.groups[1]}” (n = {sizes[1]:,}) by the "
+        f"Block-wise Rank In Similarity graph Edge-count (BRISE) test (Zhang et al., arXiv:2508.17411), in the BRISE "
+        f"software, version {version}. No value was imputed.",
+        f"Subjects were compared on the modalities that they shared ({described}), in a {graph} with k = {result.k}.",
+        "Each modality's dissimilarity was divided by its mean." * settings.balance,
+        blanks * any((block.state == PARTLY).any() for block in cohort.blocks),
+        f"Patterns with fewer than {settings.min_per_group} subjects in either group were excluded, leaving "
+        f"{result.c.n:,} subjects for BRISE-c; BRISE-v also excluded patterns under {100 * settings.rare_fraction:g}% "
+        f"of the largest, leaving {result.v.n:,}.",
+        pvalues,
+        "An adaptive test, which is an extension in the software and not part of the published method, combined BRISE "
+        "with tests of centre, spread and shape on the same permutations; its p-values for modalities and for "
+        "variables were each adjusted for the family-wise error." * (result.adaptive is not None),
+        f"The primary test was {TEST_NAMES[settings.primary]}, at the {settings.alpha:g} level.",
+    ]
+    return " ".join(filter(None, sentences))

@@ -1,0 +1,82 @@
+"""All that decides an analysis, and its stored form."""
+
+import json
+from dataclasses import asdict, dataclass
+from functools import cache
+from typing import Any, Literal
+
+from brise.data.settings import CohortSettings
+from brise.errors import InputError
+
+FORMAT = "brise-settings"
+VERSION = 1
+TEST_NAMES = {"c": "BRISE-c", "v": "BRISE-v", "adaptive": "the adaptive test"}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings(CohortSettings):
+    """The defaults suit real tables: columns standardised, modalities balanced, a fixed seed."""
+
+    k: int = 10
+    alpha: float = 0.05
+    permutations: int = 9999
+    seed: int = 0
+    primary: Literal["c", "v", "adaptive"] = "c"
+    adaptive: bool = False
+    graph: Literal["knn", "mst"] = "knn"
+    balance: bool = True
+    min_per_group: int = 2
+    rare_fraction: float = 0.1
+
+    @property
+    def runs_adaptive(self) -> bool:
+        return self.adaptive or self.primary == "adaptive"
+
+    def to_json(self) -> str:
+        return json.dumps(
+            {"format": FORMAT, "version": VERSION, "settings": asdict(self)}, indent=1, ensure_ascii=False
+        )
+
+    @classmethod
+    def from_json(cls, text: str | bytes) -> "Settings":
+        """Reads saved settings, or those inside a result that was saved as JSON."""
+        try:
+            stored = json.loads(text.lstrip("\ufeff") if isinstance(text, str) else text)
+        except ValueError:
+            raise InputError("The settings are not valid JSON. Choose a file that BRISE saved.") from None
+        if isinstance(stored, dict) and stored.get("format") == "brise-result":
+            stored = stored.get("settings")
+        if not isinstance(stored, dict) or stored.get("format") != FORMAT or "settings" not in stored:
+            raise InputError("This is not a BRISE settings file. Choose one that was saved on the Report page.")
+        if stored.get("version") != VERSION:
+            raise InputError(
+                f"These settings have version {stored.get('version')}, and this BRISE reads {VERSION}. Update BRISE."
+            )
+        return cls.from_dict(stored["settings"])
+
+    @classmethod
+    def from_dict(cls, values: dict[str, Any]) -> "Settings":
+        from pydantic import ValidationError
+
+        try:
+            return _adapter().validate_python(values, extra="forbid")
+        except ValidationError as error:
+            first = error.errors()[0]
+            where = ".".join(map(str, first["loc"]))
+            raise InputError(f"The setting '{where}' is not valid: {first['msg']}. Correct it, or remove it.") from None
+
+    def checked(self) -> "Settings":
+        """With dictionaries and lists turned into the types above."""
+        return self.from_dict(asdict(self))
+
+    def changes(self) -> dict[str, Any]:
+        """The settings that are not at their default."""
+        defaults = asdict(Settings())
+        return {name: value for name, value in asdict(self).items() if value != defaults[name]}
+
+
+@cache
+def _adapter() -> Any:
+    from pydantic import TypeAdapter  # slow to import, and `compare` has no need of it
+
+    return TypeAdapter(Settings)

@@ -1,0 +1,106 @@
+"""The one way from files to a result. Each stage is redone only when a setting that it reads changes."""
+
+import os
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import fields, replace
+from typing import Any, TypeVar
+
+import pandas as pd
+
+from brise.analysis.analysis import Analysis, Prepared
+from brise.analysis.settings import Settings
+from brise.data.cohort import Cohort, build_cohort
+from brise.data.dataset import Dataset, build_dataset, read_tables
+from brise.data.readers import Source
+from brise.data.settings import CohortSettings, TableSettings
+from brise.data.table import Table, unique_names
+from brise.errors import InputError
+from brise.types import Progress, silent
+
+T = TypeVar("T")
+Path = str | os.PathLike[str]
+
+
+class Workbench:
+    def __init__(self, sources: Sequence[Source], credit: str = "", interactive: bool = False) -> None:
+        """`interactive` searches for more neighbours than k needs, so that k can change for free."""
+        if not sources:
+            raise InputError("Give at least one file.")
+        names = unique_names(source.name for source in sources)
+        self.sources = [replace(source, name=name) for source, name in zip(sources, names, strict=True)]
+        self.credit, self.interactive = credit, interactive
+        self._stages: dict[str, tuple[Any, Any]] = {}
+        self._first_primary: dict[Any, str] = {}
+
+    def _stage(self, name: str, key: Any, make: Callable[[], T]) -> T:
+        stage = self._stages.get(name)
+        if stage is None or stage[0] != key:
+            try:
+                stage = (key, make())
+            except InputError as error:
+                stage = (key, error)
+            self._stages[name] = stage
+        if isinstance(stage[1], InputError):
+            raise stage[1]
+        return stage[1]
+
+    def remember(self, name: str, owner: object, make: Callable[[], T]) -> T:
+        """Keeps what was made from a stage's outcome, such as a figure, until that outcome is replaced."""
+        return self._stage(f"made: {name}", owner, make)
+
+    def tables(self, settings: Settings) -> list[Table]:
+        key = (settings.files, (settings.id_column, settings.exact_ids) if len(self.sources) > 1 else None)
+        return self._stage("tables", key, lambda: read_tables(self.sources, settings))
+
+    def dataset(self, settings: Settings) -> Dataset:
+        return self._stage(
+            "dataset", _part(settings, TableSettings), lambda: build_dataset(self.tables(settings), settings)
+        )
+
+    def cohort(self, settings: Settings) -> Cohort:
+        return self._stage(
+            "cohort", _part(settings, CohortSettings), lambda: build_cohort(self.dataset(settings), settings)
+        )
+
+    def prepared(self, settings: Settings) -> Prepared:
+        cohort = self.cohort(settings)
+        key = (cohort, settings.balance, settings.min_per_group)
+        return self._stage("prepared", key, lambda: Prepared(cohort, settings, self.interactive))
+
+    def finished(self, settings: Settings) -> bool:
+        return "analysis" in self._stages and self._stages["analysis"][0] == settings
+
+    def analysis(self, settings: Settings, progress: Progress = silent) -> Analysis:
+        def run() -> Analysis:
+            if not 0 < settings.alpha < 1:
+                raise InputError(f"The level must be between 0 and 1, not {settings.alpha}.")
+            prepared = self.prepared(settings)
+            result = prepared.run(prepared.study, settings, progress, settings.runs_adaptive)
+            first = self._first_primary.setdefault(frozenset(prepared.cohort.groups.names), settings.primary)
+            inputs = {source.name: source.sha256 for source in self.sources}
+            return Analysis(settings, prepared, result, inputs, self.credit, first)
+
+        return self._stage("analysis", settings, run)
+
+
+def _part(settings: Settings, layer: type[TableSettings]) -> list[Any]:
+    return [getattr(settings, field.name) for field in fields(layer)]
+
+
+def analyse(
+    data: Path | Sequence[Path] | pd.DataFrame | Mapping[str, pd.DataFrame],
+    settings: Settings,
+    *,
+    progress: Progress | None = None,
+) -> Analysis:
+    """What the dashboard and `brise run` do, from files or from DataFrames by name.
+
+    The outcome has `result`, as from `compare`, and `verdict`, `warnings` and `to_json()`.
+    """
+    if isinstance(data, pd.DataFrame):
+        data = {"data": data}
+    if isinstance(data, Mapping):
+        sources = [Source.from_frame(name, frame) for name, frame in data.items()]
+    else:
+        sources = [Source.from_path(path) for path in ([data] if isinstance(data, str | os.PathLike) else data)]
+    return Workbench(sources).analysis(settings.checked(), progress or silent)

@@ -1,0 +1,1 @@
+"""From files to a cohort: reading, joining, column types, groups and modalities."""

@@ -1,0 +1,74 @@
+"""Numbers as people write them: decimal commas, thousands marks, units and detection limits."""
+
+import math
+import re
+from dataclasses import dataclass
+
+_MISSING = ("", "NA", "N/A", "N.A.", "NaN", "NaT", "<NA>", "NULL", "?", ".", "\\N", "#N/A", "#NA", "#NULL!", "#DIV/0!",
+            "#VALUE!", "#REF!", "#NUM!", "#NAME?")  # fmt: skip
+MISSING = frozenset(spelling for text in _MISSING for spelling in (text, text.lower(), text.upper()))
+# These can be categories, as in a +/- result, so they mean missing among numbers only.
+MISSING_AMONG_NUMBERS = frozenset(
+    ("-", "--", "---", "–", "—", "..", "...", "missing", "unknown", "not done", "not available", "not measured")
+)
+
+_PARTS = re.compile(
+    r"(?P<bound><=|>=|[<>≤≥])?\s*(?P<sign>[-+−]?)(?P<currency>[$€£]?)\s?(?P<digits>[.,]?[0-9][0-9.,'’ ]*?)"
+    r"(?P<exponent>[eE][-+]?[0-9]+)?(?P<unit>\s?[%€]|\s[^\W\d_][\w/²]{0,9})?"
+)
+
+
+def _grouped(marks: str, decimal: str) -> re.Pattern[str]:
+    thousands = rf"[1-9]\d{{0,2}}(?P<mark>[{marks}'’ ])\d{{3}}(?:(?P=mark)\d{{3}})*"
+    return re.compile(rf"(?P<whole>{thousands}|\d*)(?:[{decimal}](?P<fraction>\d*))?")
+
+
+_CONVENTIONS = (_grouped(",", "."), _grouped(".", ","))
+
+
+@dataclass(frozen=True)
+class Spelling:
+    """What a text means with a decimal point and with a decimal comma. None where it cannot be read so."""
+
+    with_point: float | None
+    with_comma: float | None
+    bound: str  # "<" or ">" for a value beyond a detection limit
+    unit: str
+
+    @property
+    def proves(self) -> str | None:
+        """The decimal mark, if only one fits."""
+        return "," if self.with_point is None else "." if self.with_comma is None else None
+
+    @property
+    def ambiguous(self) -> bool:
+        return self.proves is None and self.with_point != self.with_comma
+
+    def value(self, decimal: str = ".") -> float:
+        value = self.with_comma if (self.proves or decimal) == "," else self.with_point
+        assert value is not None
+        return value
+
+
+def spelling(text: str) -> Spelling | None:
+    """None if the text is no number."""
+    parts = _PARTS.fullmatch(text)
+    if not parts:
+        return None
+    sign = "-" if parts["sign"] in ("-", "−") else ""
+    readings = []
+    for convention in _CONVENTIONS:
+        found = convention.fullmatch(parts["digits"])
+        whole = found and (found["whole"].replace(found["mark"], "") if found["mark"] else found["whole"])
+        readings.append(float(f"{sign}{whole}.{found['fraction'] or 0}{parts['exponent'] or ''}") if found else None)
+    if parts["exponent"] and None not in readings:  # nobody groups thousands before an exponent
+        readings[0 if "," in parts["digits"] else 1] = None if readings[0] != readings[1] else readings[0]
+    if not any(reading is not None and math.isfinite(reading) for reading in readings):
+        return None
+    bound = (parts["bound"] or "").replace("≤", "<=").replace("≥", ">=")
+    return Spelling(readings[0], readings[1], bound, parts["currency"] + (parts["unit"] or "").strip())
+
+
+def is_code(text: str) -> bool:
+    """Digits that a number would not keep, as in 007 or a 16-digit record number."""
+    return text.isdigit() and (len(text) > 15 or (len(text) > 1 and text[0] == "0"))

@@ -1,0 +1,105 @@
+"""CSV, TSV and other text: the encoding, the separator and the rows."""
+
+import codecs
+import csv
+import io
+import itertools
+import re
+from collections import Counter
+from collections.abc import Iterator
+
+from brise import limits
+from brise.data.readers.grid import Grid
+from brise.data.settings import FileOptions
+from brise.data.table import Note
+from brise.errors import InputError
+
+SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32"), (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"),
+)  # fmt: skip
+_SAMPLE_ROWS = 60
+csv.field_size_limit(2**31 - 1)  # an unclosed quote should give our message, not the parser's
+
+
+def decode(content: bytes, name: str, encoding: str | None) -> tuple[str, str]:
+    """By byte-order mark, then strict UTF-8, then Western European. Statistical guessers misread short files."""
+    marked = next((found for mark, found in _MARKS if content.startswith(mark)), None)
+    head = content[:2000]
+    if not marked and head.count(0) > len(head) / 4:
+        marked = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    for candidate in [encoding] if encoding else [marked] if marked else ["utf-8", "cp1252", "latin-1"]:
+        try:
+            text = content.decode(candidate)
+        except LookupError:
+            raise InputError(f"'{candidate}' is no encoding. Try utf-8, cp1252, cp1251, gbk or shift_jis.") from None
+        except UnicodeError:
+            continue
+        if "\0" not in text.rstrip("\0"):
+            return text.lstrip("\ufeff").rstrip("\0\x1a"), candidate
+    raise InputError(
+        f"{name} is not {encoding or 'readable'} text, nor a format that BRISE knows. "
+        "Save it as CSV UTF-8, or give its encoding (--encoding)."
+    )
+
+
+def _rows(text: str, separator: str) -> Iterator[list[str]]:
+    lines: Iterator[str] = io.StringIO(text, newline=None)
+    if separator == " ":
+        lines = (line.strip() + "\n" for line in lines)
+    return csv.reader(lines, delimiter=separator, skipinitialspace=True)
+
+
+def guess_separator(text: str) -> str:
+    """The one that gives most rows the same number of cells. Commas lose a draw, being decimal marks too."""
+    scores = {}
+    for separator in SEPARATORS:
+        rows = [row for row in itertools.islice(_rows(text[:2_000_000], separator), _SAMPLE_ROWS) if row]
+        widths = Counter(len(row) for row in rows if len(row) > 1)
+        regular = (max(widths.values(), default=0) + widths.total()) / (2 * max(len(rows), 1))
+        scores[separator] = regular * {" ": 0.5, ",": 0.9}.get(separator, 1)
+    best = max(scores, key=scores.__getitem__)
+    return best if scores[best] > 0.3 else ","
+
+
+def read(content: bytes, name: str, options: FileOptions) -> Grid:
+    text, encoding = decode(content, name, options.encoding)
+    if re.match(r"\s*(<!doctype|<html|<\?xml|<table|\[\s*\{|\{\s*\")", text[:200], re.IGNORECASE):
+        raise InputError(f"{name} holds HTML, XML or JSON, not a table. Open it in a spreadsheet and save it as CSV.")
+    declared = re.match(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', text)
+    text = text[declared.end() :] if declared else text
+    separator = options.separator or (declared[1] if declared else guess_separator(text))
+    if len(separator) != 1 or separator in '"\r\n':
+        raise InputError(f"The separator must be a single character, such as a comma; it is '{separator}'.")
+    lines = max(text.count("\n"), text.count("\r"))
+    limits.require_table_fits(lines, 1, name)
+    if separator != " ":
+        limits.require_table_fits(1, text.count(separator) // (lines + 1), name)
+        limits.require_at_most(text.count(separator), limits.CELLS, f"cells in {name}", "Export fewer columns.")
+    grid = Grid.of_rows(_checked_rows(text, separator, name), name)
+    grid.separator = separator
+    grid.read_as = [f"{encoding.removesuffix('-sig')} text", f"separated by {SEPARATORS.get(separator, separator)}"]
+    if not options.encoding and encoding in ("cp1252", "latin-1"):
+        grid.notes.append(
+            Note(f"{name} is not UTF-8 and was read as Western European. If letters look wrong, give its encoding.")
+        )
+    return grid
+
+
+def _checked_rows(text: str, separator: str, name: str) -> Iterator[list[str]]:
+    """A stray quotation mark would silently swallow the rows after it."""
+    quoted, line = '"' in text, 1
+    for row in _rows(text, separator):
+        if quoted and "\n" in "".join(row):
+            for cell in row:
+                inner = cell.split("\n")[1:]
+                if sum(part.count(separator) for part in inner) >= max(len(row) - 1, 2) and separator != " ":
+                    if any(re.search(rf"{re.escape(separator)}\S", part) for part in inner):
+                        raise InputError(
+                            f"A quotation mark in line {line} of {name} is not closed in its cell, "
+                            "so later rows would be lost. Remove it, or close it."
+                        )
+                line += len(inner)
+        line += 1
+        yield row

@@ -1,0 +1,186 @@
+"""From a rectangle of text, as in a CSV file or a sheet, to a table."""
+
+import itertools
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+import numpy as np
+import pyarrow as pa
+
+from brise import limits
+from brise.data.readers.cells import Cells, read_columns, tidy
+from brise.data.readers.header import find_header, has_subjects_in_columns, is_units_row
+from brise.data.settings import FileOptions
+from brise.data.table import Column, Note, Table, counted, listing, unique_names
+from brise.errors import InputError
+from brise.types import Ints
+
+_SUMMARIES = frozenset(
+    ("total", "totals", "grand total", "sum", "mean", "average", "median", "sd", "min", "max", "count")
+)
+_LOOK_AT = 40
+
+
+@dataclass(eq=False)
+class Grid:
+    where: str
+    cells: Cells
+    lengths: Ints  # of the rows as written
+    separator: str | None = None
+    typed: bool = False  # from a workbook, where no row can be cut short
+    read_as: list[str] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
+
+    @classmethod
+    def of_rows(cls, rows: Iterable[list[str]], where: str) -> "Grid":
+        lengths: list[int] = []
+        pieces, width, stream = [], 1, iter(rows)
+        while batch := list(itertools.islice(stream, max(1, 200_000 // width) if lengths else 1)):
+            lengths += map(len, batch)
+            width = max(width, *map(len, batch))
+            limits.require_table_fits(len(lengths), width, where)
+            pieces.append(Cells.of(list(itertools.chain.from_iterable(batch)), 1).flat)
+        flat = pa.concat_arrays([*pieces, Cells.of([""], 1).flat])
+        sizes = np.array(lengths, dtype=np.intp)
+        if (sizes == width).all():
+            return cls(where, Cells(flat[:-1], width), sizes)
+        places = np.full((len(sizes), width), len(flat) - 1, dtype=np.int32)
+        places[np.arange(width) < sizes[:, None]] = np.arange(len(flat) - 1, dtype=np.int32)
+        return cls(where, Cells(flat.take(places.ravel()), width), sizes)
+
+
+def with_names(header: list[str], where: str, notes: list[Note]) -> list[str]:
+    given = [tidy(name) or f"column {number}" for number, name in enumerate(header, 1)]
+    names = unique_names(given)
+    if repeated := [name for name, old in zip(names, given, strict=True) if name != old]:
+        notes.append(Note(f"{where} repeats some column names. The later ones are called: {listing(repeated)}."))
+    return names
+
+
+def grid_to_table(grid: Grid, name: str, file: str, options: FileOptions) -> Table:
+    cells, notes = grid.cells, grid.notes
+    header, rows = _split(grid, options.header_row)
+    columns = np.flatnonzero(cells.filled[rows].any(axis=0) | np.array([bool(cell) for cell in header]))
+    body, titles = cells.select(rows, columns), [header[index] for index in columns]
+    layout = options.layout or _guess_layout(titles, body)
+    if layout == "distances":
+        return _distance_table(grid, titles, body, name, file, options)
+    if layout == "columns":
+        features = body.column(0).to_pylist()
+        flipped = body.select(np.arange(len(body)), np.arange(1, body.width), transposed=True)
+        names = with_names(["id", *features], grid.where, notes)
+        found = [Column.of_texts("id", [tidy(title) or None for title in titles[1:]])]
+        found += read_columns(flipped, names[1:], options.decimal, grid.separator, notes)
+        return Table(name, file, found, notes, ", ".join([*grid.read_as, "a column per subject"]), id_column="id")
+    found = read_columns(body, with_names(titles, grid.where, notes), options.decimal, grid.separator, notes)
+    return Table(name, file, found, notes, ", ".join(grid.read_as))
+
+
+def _split(grid: Grid, header_row: int | None) -> tuple[list[str], Ints]:
+    """The header, blank if there is none, and the rows that are subjects."""
+    cells, where = grid.cells, grid.where
+    rows = np.flatnonzero(cells.filled.any(axis=1))
+    if len(rows) < 2:
+        raise InputError(f"{where} has no rows of data. It needs a header and a row per subject.")
+    if header_row is None:
+        place, has_header = find_header([cells.row(row) for row in rows[:_LOOK_AT]])
+        start = int(rows[place])
+    else:
+        start, has_header = (header_row - 1, True) if header_row else (int(rows[0]), False)
+    if not 0 <= start < rows[-1]:
+        raise InputError(f"{where} has no data below row {start + 1}. Choose another header row (--header-row).")
+    if above := int((rows < start).sum()):
+        grid.notes.append(Note(f"{where}: {counted(above, 'title row')} above the table left out."))
+    grid.read_as.append(f"header in row {start + 1}" if has_header else "no header")
+    rows = rows[rows >= start + has_header]
+    header = cells.row(start) if has_header else [""] * cells.width
+    if has_header:
+        rows = _without_other_rows(grid, header, rows)
+    else:
+        grid.notes.append(Note(f"{where} seems to have no header, so its columns are numbered.", warning=True))
+    return (header if grid.typed else _aligned(grid, header, start, rows)), rows
+
+
+def _without_other_rows(grid: Grid, header: list[str], rows: Ints) -> Ints:
+    """Leaves out units under the header, the header repeated, and totals or remarks under the table."""
+    cells, dropped = grid.cells, {}
+    first = [cells.row(row) for row in rows[:_LOOK_AT]]
+    if len(rows) > 3 and is_units_row(first[0], first[1:]) and not has_subjects_in_columns(header, first):
+        dropped[int(rows[0])] = "units or labels"
+    named = next((index for index, title in enumerate(header) if title), 0)
+    for row in np.flatnonzero(cells.column(named).to_numpy(zero_copy_only=False) == header[named]):
+        if row >= rows[0] and cells.row(row) == header:
+            dropped[int(row)] = "the header again"
+    for row in rows[:0:-1]:
+        filled = [cell for cell in cells.row(row) if cell]
+        if filled[0].casefold().rstrip(":") in _SUMMARIES:
+            dropped[int(row)] = "a summary"
+        elif len(filled) == 1 and cells.width > 1 and (len(filled[0].split()) > 1 or filled[0][0] in "#*(-"):
+            dropped[int(row)] = "a remark"
+        else:
+            break
+    if dropped:
+        described = listing(f"row {row + 1} ({why})" for row, why in sorted(dropped.items()))
+        grid.notes.append(Note(f"{grid.where}: left out as no subject: {described}."))
+    rows = np.setdiff1d(rows, np.array(list(dropped), dtype=np.intp))
+    if not len(rows):
+        raise InputError(f"{grid.where} has no rows of data. It needs a header and a row per subject.")
+    return rows
+
+
+def _aligned(grid: Grid, header: list[str], start: int, rows: Ints) -> list[str]:
+    """Rows of another length than the header may have slipped sideways, which must never pass unseen."""
+    expected, lengths, filled = int(grid.lengths[start]), grid.lengths[rows], grid.cells.filled
+    beyond = rows[filled[rows, expected:].any(axis=1)]
+    first = grid.cells.column(0).take(rows)
+    if len(beyond) and (lengths == expected + 1).all() and len(first.unique()) == len(rows):
+        grid.notes.append(
+            Note(f"The header of {grid.where} is one name short. As in files from R, the first column is taken "
+                 "for row names. Check that the names stand over the right values.", warning=True)
+        )  # fmt: skip
+        return ["", *header[:-1]]
+    if len(beyond):
+        raise InputError(
+            f"Row {beyond[0] + 1} of {grid.where} has {grid.lengths[beyond[0]]} cells where {expected} are expected, "
+            "so its values may stand under the wrong names. Look for a decimal comma or a separator inside a cell, "
+            "or give the separator (--separator) or the header row (--header-row)."
+        )
+    short = rows[lengths < np.flatnonzero(filled[[start, *rows]].any(axis=0))[-1] + 1]
+    if len(short) and grid.separator == " ":
+        raise InputError(
+            f"Row {short[0] + 1} of {grid.where} has too few cells, and with spaces as separators it is unclear "
+            "which are missing. Write NA in the gaps, or save the file as CSV."
+        )
+    if len(short):
+        grid.notes.append(
+            Note(f"{grid.where} has {counted(len(short), 'row')} shorter than the header, first row {short[0] + 1}. "
+                 "Their last cells count as missing. Check that the file is not cut off.", warning=True)
+        )  # fmt: skip
+    return header
+
+
+def _guess_layout(titles: list[str], body: Cells) -> str:
+    if len(titles) == len(body) + 1 > 3 and set(titles[1:]) == set(body.column(0).to_pylist()):
+        return "distances"
+    first = [body.row(row) for row in range(min(len(body), _LOOK_AT))]
+    return "columns" if has_subjects_in_columns(titles, first) else "rows"
+
+
+def _distance_table(grid: Grid, titles: list[str], body: Cells, name: str, file: str, options: FileOptions) -> Table:
+    subjects = body.column(0).to_pylist()
+    if sorted(titles[1:]) != sorted(set(subjects)) or len(subjects) != len(titles) - 1:
+        raise InputError(
+            f"A distance matrix needs each id once in its header and once in its first column; {grid.where} differs."
+        )
+    place = {title: index for index, title in enumerate(titles[1:])}
+    inner = body.select(np.arange(len(body)), np.arange(1, body.width))
+    columns = read_columns(inner, titles[1:], options.decimal, grid.separator, grid.notes)
+    if any(column.levels for column in columns):
+        raise InputError(f"The distance matrix in {grid.where} has cells that are not numbers. Correct or blank them.")
+    matrix = np.column_stack([columns[place[subject]].values for subject in subjects])
+    lower, upper = np.tril(matrix, -1), np.triu(matrix, 1)
+    if any(not np.nan_to_num(half).any() for half in (lower, upper)):  # only one triangle is written
+        matrix = np.where(np.eye(len(matrix), dtype=bool), matrix, np.fmax(matrix, matrix.T))
+    read_as = ", ".join([*grid.read_as, "a distance matrix"])
+    ids = Column.of_texts("id", [tidy(subject) for subject in subjects])
+    return Table(name, file, [ids], grid.notes, read_as, matrix=matrix, id_column="id")

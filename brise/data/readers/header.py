@@ -1,0 +1,93 @@
+"""Which of a file's first rows is the header, and which way round the table lies."""
+
+import re
+from collections.abc import Sequence
+
+from brise.data.numbers import MISSING, spelling
+from brise.data.readers.cells import tidy
+
+Row = Sequence[str]
+_FEATURE_WORDS = re.compile(
+    r"(gene|feature|variable|probe|protein|metabolite|marker|analyte)s?([ _]?(id|name|symbol))?"
+)
+_WIDEST = 300  # columns enough to judge by
+
+
+def is_number(text: str) -> bool:
+    return spelling(tidy(text)) is not None
+
+
+def _filled(row: Row) -> list[str]:
+    return [cell for cell in row if cell]
+
+
+def _votes(row: Row, below: Sequence[Row]) -> tuple[int, int]:
+    """How many columns say that this row is a header, and how many that it is data."""
+    header = data = 0
+    for index, cell in enumerate(row[:_WIDEST]):
+        column = [other[index] for other in below if other[index] not in MISSING]
+        if cell in MISSING or not column:
+            continue
+        if sum(map(is_number, column)) > len(column) / 2:
+            like_the_rest = is_number(cell)
+        elif len(set(column)) <= len(column) / 2:
+            like_the_rest = cell.casefold() in {other.casefold() for other in column}
+        elif any(char.isdigit() for char in column[-1]):
+            like_the_rest = any(char.isdigit() for char in cell)
+        else:
+            continue
+        header, data = header + (not like_the_rest), data + like_the_rest
+    return header, data
+
+
+def _numbered(row: Row) -> bool:
+    """Names such as wavelengths or years, or subject numbers after an empty corner."""
+    numbers = [found.value() for cell in row[:_WIDEST] if (found := spelling(cell))]
+    if len(numbers) < 2 or len(set(numbers)) < len(numbers) or not all(row[1:]):
+        return False
+    return numbers == sorted(numbers) or (not is_number(row[0]) and all(number.is_integer() for number in numbers))
+
+
+def find_header(rows: Sequence[Row]) -> tuple[int, bool]:
+    """Where the table starts among these non-empty rows, and whether that row is a header."""
+    widths = [len(_filled(row)) for row in rows]
+    typical = sorted(widths)[len(widths) * 3 // 4]
+
+    def mostly_numbers(row: Row) -> bool:
+        return 2 * sum(map(is_number, row[:_WIDEST])) > len(_filled(row[:_WIDEST]))
+
+    start = next(
+        index
+        for index, row in enumerate(rows)
+        if widths[index] > typical / 2 or (widths[index] > 1 and mostly_numbers(row))
+    )
+    # A row of bands or a long title stands above a fuller row that is still no data.
+    for index in range(start + 1, min(start + 12, len(rows) - 1)):
+        header, data = _votes(rows[index], rows[index + 1 :])
+        if widths[index] > widths[start] and header > 3 * data and len(set(_filled(rows[index]))) > widths[start]:
+            start = index
+        elif data > header and widths[index] > typical / 2:
+            break
+    header, data = _votes(rows[start], rows[start + 1 :])
+    marked_corner = header > 0 or not rows[start][0]
+    return start, data == 0 or header > max(1, data / 4) or header >= data or (marked_corner and _numbered(rows[start]))
+
+
+def is_units_row(row: Row, below: Sequence[Row]) -> bool:
+    """A second header row, of units or long labels."""
+    header, data = _votes(row, below)
+    return header >= 2 and data == 0 and not any(map(is_number, row[:_WIDEST]))
+
+
+def has_subjects_in_columns(header: Row, below: Sequence[Row]) -> bool:
+    """Features down the first column: named so, or with a row of labels that runs across rows of numbers."""
+    names = [row[0] for row in below]
+    if len(header) < 8 or len(set(names)) < len(names) or any(map(is_number, names)):
+        return False
+    rows = [[cell for cell in row[1:_WIDEST] if cell not in MISSING] for row in below]
+    numeric = [row for row in rows if all(map(is_number, row))]
+    labels = [row for row in rows if row and not any(map(is_number, row))]
+    if len(numeric) + len(labels) < len(rows) or not numeric:
+        return False
+    group_row = any(len(set(row)) <= len(row) / 3 and len(row) > len(header[:_WIDEST]) / 2 for row in labels)
+    return group_row or bool(_FEATURE_WORDS.fullmatch(header[0].casefold()))

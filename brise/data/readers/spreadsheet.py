@@ -1,0 +1,87 @@
+"""Excel and OpenDocument workbooks."""
+
+import datetime
+import io
+import re
+import zipfile
+import zlib
+from dataclasses import replace
+
+from python_calamine import CalamineError, CalamineWorkbook
+
+from brise import limits
+from brise.data.readers.grid import Grid, grid_to_table
+from brise.data.settings import FileOptions
+from brise.data.table import Note, Table, listing, number_text
+from brise.errors import InputError
+
+SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+ERRORS = (CalamineError, zipfile.BadZipFile, zlib.error, EOFError)
+_CELL = re.compile(rb'<(?:\w+:)?c r="([A-Z]+)(\d+)"[^>]*(?<!/)>')
+
+
+def sheet_names(content: bytes) -> list[str]:
+    try:
+        return CalamineWorkbook.from_filelike(io.BytesIO(content)).sheet_names if content.startswith(SIGNATURES) else []
+    except ERRORS:
+        return []
+
+
+def read(content: bytes, stem: str, file: str, options: FileOptions) -> list[Table]:
+    if content.startswith(SIGNATURES[0]):
+        _require_unpacked_size(content, file)
+    workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
+    names = options.sheets or workbook.sheet_names
+    if unknown := [name for name in names if name not in workbook.sheet_names]:
+        raise InputError(f"{file} has no sheet '{unknown[0]}'. Its sheets are: {listing(workbook.sheet_names, 20)}.")
+    tables, skipped = [], []
+    for name in names:
+        sheet, where = workbook.get_sheet_by_name(name), f"{file} (sheet {name})"
+        limits.require_table_fits(sheet.height, sheet.width, where)
+        if (sheet.height < 2 or sheet.width < 2) and not options.sheets:
+            skipped += [name] if sheet.height else []
+            continue
+        top = sheet.start[0] if sheet.start else 0  # so that rows keep the numbers that the user sees
+        rows = [*([[]] * top), *([_text(cell) for cell in row] for row in sheet.to_python())]
+        grid = Grid.of_rows(rows, where)
+        grid.read_as, grid.typed = [f"sheet {name}"], True
+        tables.append(replace(grid_to_table(grid, name, file, options), sheet=name))
+    if not tables:
+        raise InputError(f"No sheet of {file} holds a table. It needs a header and a row per subject.")
+    if skipped:
+        tables[0].notes.append(Note(f"These sheets of {file} hold no table and were not used: {listing(skipped)}."))
+    return tables if len(tables) > 1 else [replace(tables[0], name=stem)]
+
+
+def _text(cell: object) -> str:
+    if isinstance(cell, float):
+        text = number_text(cell)
+        # A true number such as 1.234 must never be taken for a thousands mark.
+        return f"{text}0" if text[-4:-3] == "." and "e" not in text else text
+    return cell.isoformat() if isinstance(cell, datetime.date | datetime.time) else str(cell)
+
+
+def _require_unpacked_size(content: bytes, file: str) -> None:
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        parts = archive.infolist()
+        limits.require_at_most(
+            sum(part.file_size for part in parts), limits.UNPACKED_BYTES, f"bytes in {file} when unpacked",
+            "Save the sheet that you need as CSV.",
+        )  # fmt: skip
+        if not any(part.filename.startswith("xl/") or part.filename == "content.xml" for part in parts):
+            raise InputError(f"{file} is an archive or a document, not a workbook. Unpack it, and give the tables.")
+        for part in parts:
+            if re.fullmatch(r"xl/worksheets/[^/]+\.xml", part.filename):
+                limits.require_table_fits(*_extent(archive, part), f"{file}, out to its farthest filled cell")
+
+
+def _extent(archive: zipfile.ZipFile, part: zipfile.ZipInfo) -> tuple[int, int]:
+    """The reader fills the whole rectangle, so one stray cell far away could exhaust memory."""
+    rows, letters, tail = 0, b"A", b""
+    with archive.open(part) as sheet:
+        while piece := sheet.read(2**22):
+            if cells := _CELL.findall(tail + piece):
+                rows = max(rows, int(cells[-1][1]))
+                letters = max({letters, *(cell[0] for cell in cells)}, key=lambda name: (len(name), name))
+            tail = piece[-200:]
+    return rows, sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters)))

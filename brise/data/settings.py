@@ -1,0 +1,69 @@
+"""Every choice between the files and the cohort. A value of None asks for a guess."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+ColumnType = Literal["numeric", "ordered", "categorical", "id", "date", "text"]
+Layout = Literal["rows", "columns", "distances"]
+Repeats = Literal["first", "last", "mean", "visits", "independent"]
+Blanks = Literal["trim", "drop-subjects", "shared-cells"]
+DetectionLimits = Literal["limit", "half", "missing"]
+Combine = Literal["join", "stack"]
+
+EVERY = "*"  # as a key: every file, or every column
+NO_ID = "(none)"
+
+
+@dataclass(frozen=True, kw_only=True)
+class FileOptions:
+    encoding: str | None = None
+    separator: str | None = None
+    decimal: Literal[".", ","] | None = None
+    header_row: int | None = None  # counted from 1; 0 for none
+    sheets: tuple[str, ...] | None = None
+    layout: Layout | None = None  # whether subjects are rows or columns, or the file is a distance matrix
+    id_column: str | None = None
+
+
+@dataclass(frozen=True)
+class ModalitySpec:
+    name: str
+    columns: tuple[str, ...]
+    distance: str | None = None
+    scaling: str | None = None
+    weight: float = 1.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class TableSettings:
+    """From files to one table with a row per subject."""
+
+    files: dict[str, FileOptions] = field(default_factory=dict)
+    combine: Combine | None = None
+    id_column: str | None = None
+    exact_ids: bool = False
+    repeats: Repeats | None = None
+    visit_column: str | None = None
+    missing_codes: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    detection_limits: DetectionLimits = "limit"
+    keep_case: bool = False
+    types: dict[str, ColumnType] = field(default_factory=dict)
+    orders: dict[str, tuple[str, ...]] = field(default_factory=dict)
+
+    def options_for(self, file_name: str) -> FileOptions:
+        return self.files.get(file_name) or self.files.get(EVERY) or FileOptions()
+
+
+@dataclass(frozen=True, kw_only=True)
+class CohortSettings(TableSettings):
+    """From that table to two groups and their modalities."""
+
+    group: str | None = None
+    levels: tuple[str | tuple[str, ...], str | tuple[str, ...]] | None = None
+    cut: float | None = None
+    exclude: tuple[str, ...] = ()
+    include: tuple[str, ...] = ()
+    modalities: tuple[ModalitySpec, ...] | None = None
+    blanks: Blanks = "trim"
+    strata: tuple[str, ...] = ()
+    bands: dict[str, tuple[float, ...]] = field(default_factory=dict)

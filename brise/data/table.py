@@ -1,0 +1,165 @@
+"""Columns and tables as they are read, and the notes that say what was done to them."""
+
+import difflib
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from brise.errors import InputError
+from brise.types import Bools, Floats, Ints
+
+
+@dataclass(frozen=True)
+class Note:
+    """`examples` may quote ids or cells, so it is shown on screen and never exported."""
+
+    text: str
+    warning: bool = False
+    examples: str = ""
+
+
+class ChoiceNeeded(InputError):
+    """The data are ambiguous until this setting is given."""
+
+    def __init__(self, message: str, setting: str) -> None:
+        super().__init__(message)
+        self.setting = setting
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """Numbers, or with `levels` the place of each cell's text among them. NaN is missing."""
+
+    name: str
+    values: Floats
+    levels: tuple[str, ...] | None = None
+    label: str = ""
+    value_labels: dict[str, str] = field(default_factory=dict)  # the file's code, and what it stands for
+    declared: tuple[str, str] | None = None  # a type known from the file, and how
+    origin: str = ""  # the file, sheet, form or visit that it came with
+    renamed_from: str = ""
+
+    @classmethod
+    def of_texts(cls, name: str, texts: Sequence[str | None] | np.ndarray) -> Self:
+        codes, levels = pd.factorize(np.asarray(texts, dtype=object), sort=True)
+        return cls(name, np.where(codes < 0, np.nan, codes), tuple(levels))
+
+    @property
+    def source_name(self) -> str:
+        return self.renamed_from or self.name
+
+    @cached_property
+    def known(self) -> Bools:
+        return ~np.isnan(self.values)
+
+    @cached_property
+    def distinct(self) -> Floats:
+        return np.unique(self.values[self.known])
+
+    def text_of(self, value: float) -> str:
+        return number_text(value) if self.levels is None else self.levels[int(value)]
+
+    def distinct_texts(self) -> list[str]:
+        return [self.text_of(value) for value in self.distinct]
+
+    def texts(self) -> np.ndarray:
+        """None where missing."""
+        return np.array([*self.distinct_texts(), None], dtype=object)[np.searchsorted(self.distinct, self.values)]
+
+    def take(self, rows: Ints) -> Self:
+        """Row -1 gives a missing cell."""
+        return replace(self, values=np.append(self.values, np.nan)[rows])
+
+    def recoded(self, new: Sequence[float], levels: Sequence[str] | None) -> Self:
+        """With `new[i]` in the place of the i-th distinct value."""
+        values = np.append(np.asarray(new, dtype=float), np.nan)[np.searchsorted(self.distinct, self.values)]
+        return replace(self, values=values, levels=None if levels is None else tuple(levels))
+
+    def relabelled(self, texts: Sequence[str | None], order: Sequence[str] | None = None) -> Self:
+        """With `texts[i]` in the place of the i-th distinct value. Equal texts merge."""
+        levels = list(order or dict.fromkeys(text for text in texts if text is not None))
+        place = {level: float(index) for index, level in enumerate(levels)}
+        return self.recoded([np.nan if text is None else place[text] for text in texts], levels)
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    name: str
+    file: str
+    columns: list[Column]
+    notes: list[Note] = field(default_factory=list)
+    read_as: str = ""  # the guesses behind the reading, in words
+    sheet: str | None = None
+    matrix: Floats | None = None  # distances between the subjects in the only column
+    id_column: str | None = None  # where the layout fixes it
+
+    def __len__(self) -> int:
+        return len(self.columns[0].values)
+
+    @cached_property
+    def by_name(self) -> dict[str, Column]:
+        return {column.name: column for column in self.columns}
+
+
+def number_text(value: float) -> str:
+    return str(int(value)) if float(value).is_integer() and abs(value) < 1e16 else repr(float(value))
+
+
+def natural_key(text: str) -> list[tuple[float, str]]:
+    """Sorts V2 before V10."""
+    parts = re.split(r"(\d+)", text.casefold())
+    return [(float(part), "") if index % 2 else (0, part) for index, part in enumerate(parts)]
+
+
+def words_of(name: str) -> list[str]:
+    """The lower-case words of a name in any of the usual styles."""
+    return re.findall(r"[^\W\d_]+|\d+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).casefold())
+
+
+def listing(names: Iterable[object], most: int = 6) -> str:
+    items = [str(name) for name in names]
+    return ", ".join(items[:most]) + (f" and {len(items) - most:,} more" if len(items) > most else "")
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" + ("" if count == 1 else "s")
+
+
+def unique_names(names: Iterable[str]) -> list[str]:
+    taken: dict[str, None] = {}
+    for name in names:
+        candidate, number = name, 1
+        while candidate in taken:
+            number += 1
+            candidate = f"{name} ({number})"
+        taken[candidate] = None
+    return list(taken)
+
+
+def match_name(wanted: str, names: Iterable[str]) -> str | None:
+    """The column that a user means: case and padding aside, and `x` or `x@foll` for `x@follow_up`."""
+    options = list(names)
+    if wanted in options:
+        return wanted
+    key = " ".join(wanted.split()).casefold()
+    key = "column 1" if key in ("", "unnamed: 0") else key
+    alike = [name for name in options if name.casefold() == key]
+    if not alike and "@" not in key:
+        alike = [name for name in options if name.casefold().startswith(f"{key}@")][:1]
+    elif not alike:
+        alike = [name for name in options if name.casefold().startswith(key)]
+    return alike[0] if len(alike) == 1 else None
+
+
+def require_name(wanted: str, names: Iterable[str], role: str) -> str:
+    options = list(names)
+    if (found := match_name(wanted, options)) is not None:
+        return found
+    close = difflib.get_close_matches(wanted, options[:2000], 1)
+    hint = f"Did you mean '{close[0]}'?" if close else f"The columns are: {listing(options, 12)}."
+    raise InputError(f"There is no column '{wanted}' to use as {role}. {hint}")

@@ -1,0 +1,1 @@
+"""Results in, charts out. A chart is described once, and drawn with plotly or with matplotlib."""

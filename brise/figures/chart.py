@@ -1,0 +1,129 @@
+"""What a chart shows, free of any drawing library. All its text is plain text."""
+
+import textwrap
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+Numbers = Sequence[float] | np.ndarray
+
+# Okabe and Ito's colour-blind-safe palette. The first two are the groups' and stand for nothing else beside them.
+X, Y = "#0072B2", "#E69F00"
+GREEN, RED, PINK, SKY, YELLOW, GREY = "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#F0E442", "#999999"
+FAINT = "#99999955"
+GROUPS = (X, Y)
+SEQUENTIAL = ("#F3FAF7", GREEN, "#00452F")
+DIVERGING = ("#762A83", "#F7F7F7", "#00664A")
+
+
+@dataclass(frozen=True)
+class Axis:
+    title: str = ""
+    labels: Sequence[str] | None = None  # at `ticks`, or at 0, 1, 2, ...
+    ticks: Numbers | None = None
+    limits: tuple[float, float] | None = None  # the second may be the smaller
+    log: bool = False
+    hidden: bool = False
+    slanted: bool = False
+
+    @property
+    def positions(self) -> list[float]:
+        return list(range(len(self.labels or ()))) if self.ticks is None else [float(tick) for tick in self.ticks]
+
+
+def rows(labels: Sequence[str], title: str = "") -> Axis:
+    """A vertical axis of names, from the top down."""
+    return Axis(title, labels, limits=(len(labels) - 0.5, -0.5))
+
+
+@dataclass(frozen=True)
+class Bars:
+    at: Numbers
+    lengths: Numbers
+    colour: str | Sequence[str]
+    name: str = ""
+    thickness: float = 0.75
+    upright: bool = False
+    texts: Sequence[str] | None = None
+    hover: Sequence[str] | None = None
+
+
+@dataclass(frozen=True)
+class Points:
+    x: Numbers
+    y: Numbers
+    colour: str
+    name: str = ""
+    size: float = 9
+    square: bool = False
+    texts: Sequence[str] | None = None
+    hover: Sequence[str] | None = None
+
+
+@dataclass(frozen=True)
+class Line:
+    """NaN breaks it into pieces."""
+
+    x: Numbers
+    y: Numbers
+    colour: str
+    name: str = ""
+    width: float = 2
+    dashed: bool = False
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Cells centred on 0, 1, 2, ..., or between `x_edges`. NaN is left empty."""
+
+    values: np.ndarray
+    colours: Sequence[str]
+    limits: tuple[float, float]
+    scale_title: str | None = None  # shows the colour scale
+    x_edges: Numbers | None = None
+    texts: Sequence[Sequence[str]] | None = None
+    hover: Sequence[Sequence[str]] | None = None
+    gaps: bool = True
+
+
+Mark = Bars | Points | Line | Grid
+
+
+@dataclass(frozen=True)
+class Panel:
+    marks: Sequence[Mark]
+    x: Axis = Axis()
+    share: float = 1
+
+
+@dataclass(frozen=True)
+class Chart:
+    """Panels stand side by side and share the vertical axis. `caption` says how to read it."""
+
+    title: str
+    caption: str
+    panels: Sequence[Panel]
+    y: Axis = Axis()
+    height: int = 360
+    key: dict[str, str] = field(default_factory=dict)  # further legend entries, by colour
+
+    @property
+    def alt(self) -> str:
+        return f"{self.title}. {self.caption}"
+
+
+def wrapped(text: str, width: int = 34) -> str:
+    return "\n".join(textwrap.wrap(text, width, break_on_hyphens=False) or [""])
+
+
+def height_for(labels: Sequence[str], extra: int = 130, least: int = 22) -> int:
+    """Room for every label on its row."""
+    lines = max((label.count("\n") + 1 for label in labels), default=1)
+    return extra + len(labels) * max(least, 16 * lines + 5)
+
+
+def segments(x0: Numbers, y0: Numbers, x1: Numbers, y1: Numbers) -> tuple[np.ndarray, np.ndarray]:
+    """Coordinates of a `Line` that joins each start to its end."""
+    gaps = np.full(len(x0), np.nan)
+    return np.column_stack([x0, x1, gaps]).ravel(), np.column_stack([y0, y1, gaps]).ravel()

@@ -1,0 +1,129 @@
+"""Charts as plotly figures."""
+
+import html
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+from brise.figures.chart import Axis, Bars, Chart, Grid, Line, Mark, Points
+
+CONFIG = {"displaylogo": False, "showSendToCloud": False, "modeBarButtonsToRemove": ["select2d", "lasso2d"]}
+_GAP = 0.02
+
+
+def _text(text: str) -> str:
+    """Plotly renders some HTML, and would take text between dollar signs for a formula."""
+    return html.escape(text, quote=False).replace("$", "&#36;").replace("\n", "<br>")
+
+
+def _texts(texts: Sequence[str] | None) -> list[str] | None:
+    return None if texts is None else [_text(text) for text in texts]
+
+
+def _colour(colour: str) -> str:
+    if len(colour) < 9:
+        return colour
+    red, green, blue, alpha = bytes.fromhex(colour[1:])
+    return f"rgba({red},{green},{blue},{alpha / 255:.2f})"
+
+
+def to_plotly(chart: Chart) -> go.Figure:
+    traces, named = [], set()
+    layout: dict[str, Any] = {"yaxis": _axis(chart.y)}
+    edges = np.cumsum([0, *(panel.share for panel in chart.panels)]) / sum(panel.share for panel in chart.panels)
+    for number, panel in enumerate(chart.panels):
+        suffix = str(number + 1) if number else ""
+        domain = [edges[number] + _GAP * (number > 0), min(edges[number + 1], 1)]
+        layout[f"xaxis{suffix}"] = _axis(panel.x) | {"domain": domain, "anchor": "y"}
+        for mark in panel.marks:
+            trace = _trace(mark) | {"xaxis": f"x{suffix}"}
+            if not isinstance(mark, Grid):
+                trace |= {
+                    "name": _text(mark.name),
+                    "legendgroup": mark.name,
+                    "showlegend": mark.name not in {"", *named},
+                }
+                named.add(mark.name)
+            traces.append(trace)
+    for name, colour in chart.key.items():
+        marker = {"color": _colour(colour), "size": 13, "symbol": "square"}
+        traces.append(
+            {
+                "type": "scatter",
+                "x": [None],
+                "y": [None],
+                "mode": "markers",
+                "marker": marker,
+                "name": _text(name),
+                "showlegend": True,
+            }
+        )
+    layout |= {
+        "height": chart.height,
+        "margin": {"l": 10, "r": 10, "t": 20, "b": 10},
+        "barmode": "overlay",
+        "legend": {
+            "orientation": "h",
+            "yanchor": "bottom",
+            "y": 1.0,
+            "x": 0,
+            "itemclick": False,
+            "itemdoubleclick": False,
+        },
+        "hoverlabel": {"align": "left"},
+    }
+    return go.Figure({"data": traces, "layout": layout})
+
+
+def _axis(axis: Axis) -> dict[str, Any]:
+    made: dict[str, Any] = {
+        "title": {"text": _text(axis.title)},
+        "automargin": True,
+        "zeroline": False,
+        "type": "log" if axis.log else "linear",
+    }
+    if axis.labels is not None:
+        made |= {
+            "tickvals": axis.positions,
+            "ticktext": _texts(axis.labels),
+            "showgrid": axis.ticks is not None and axis.log,
+            "tickangle": -40 * axis.slanted,
+        }
+    if axis.limits:
+        made["range"] = [math.log10(limit) for limit in axis.limits] if axis.log else list(axis.limits)
+    if axis.hidden:
+        made |= {"showticklabels": False, "showgrid": False}
+    return made | {"exponentformat": "power"}
+
+
+def _trace(mark: Mark) -> dict[str, Any]:
+    if isinstance(mark, Line):
+        line = {"color": _colour(mark.colour), "width": mark.width, "dash": "dash" if mark.dashed else "solid"}
+        return {"type": "scatter", "mode": "lines", "x": mark.x, "y": mark.y, "line": line, "hoverinfo": "skip"}
+    hover: dict[str, Any] = {"hoverinfo": "skip" if mark.hover is None else "text"}
+    if isinstance(mark, Points):
+        marker = {"color": _colour(mark.colour), "size": mark.size, "symbol": "square" if mark.square else "circle"}
+        return hover | {
+            "type": "scatter", "mode": "markers" if mark.texts is None else "markers+text", "x": mark.x, "y": mark.y,
+            "marker": marker, "text": _texts(mark.texts), "textposition": "top center", "hovertext": _texts(mark.hover),
+            "cliponaxis": False,
+        }  # fmt: skip
+    if isinstance(mark, Bars):
+        x, y = (mark.at, mark.lengths) if mark.upright else (mark.lengths, mark.at)
+        return hover | {
+            "type": "bar", "x": x, "y": y, "orientation": "v" if mark.upright else "h", "width": mark.thickness,
+            "marker": {"color": mark.colour, "line": {"width": 0}}, "text": _texts(mark.texts), "textposition": "outside",
+            "cliponaxis": False, "constraintext": "none", "hovertext": _texts(mark.hover),
+        }  # fmt: skip
+    scale = [[place, colour] for place, colour in zip(np.linspace(0, 1, len(mark.colours)), mark.colours, strict=True)]
+    return hover | {
+        "type": "heatmap", "z": np.asarray(mark.values, dtype=np.float32), "x": mark.x_edges, "colorscale": scale,
+        "zmin": mark.limits[0], "zmax": mark.limits[1], "showscale": mark.scale_title is not None,
+        "colorbar": {"title": {"text": _text(mark.scale_title or ""), "side": "right"}, "thickness": 12, "lenmode": "pixels", "len": 170},
+        "xgap": 2 * (mark.gaps and mark.x_edges is None), "ygap": 2 * mark.gaps, "hoverongaps": False,
+        "text": mark.texts and [_texts(row) for row in mark.texts], "texttemplate": mark.texts and "%{text}",
+        "textfont": {"size": 12}, "hovertext": mark.hover and [_texts(row) for row in mark.hover],
+    }  # fmt: skip

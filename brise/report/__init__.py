@@ -1,0 +1,30 @@
+"""One document, and a writer for each format."""
+
+from importlib import import_module
+
+from brise.analysis.analysis import Analysis
+from brise.errors import InputError
+from brise.report.document import build_document
+
+MEDIA_TYPES = {
+    "html": "text/html",
+    "pdf": "application/pdf",
+    "docx": "application/vnd.openxmlformats-officedocument.wordprocessingml.document",
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+    "json": "application/json",
+}
+
+
+def require_format(kind: str) -> str:
+    if kind not in MEDIA_TYPES:
+        raise InputError(
+            f"A report cannot be written as '.{kind}'. End its name in one of: .{', .'.join(MEDIA_TYPES)}."
+        )
+    return kind
+
+
+def render(analysis: Analysis, kind: str, with_subjects: bool = False) -> bytes:
+    if require_format(kind) == "json":
+        return analysis.to_json().encode()
+    # Each writer's library is loaded only when its format is asked for.
+    return import_module(f"brise.report.to_{kind}").write(build_document(analysis, with_subjects))

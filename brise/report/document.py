@@ -1,0 +1,147 @@
+"""What a report says, in order. All text is plain text, which each writer must keep so."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, fields, is_dataclass
+from typing import Literal
+
+import pandas as pd
+
+import brise
+from brise.analysis import findings, tables
+from brise.analysis.analysis import Analysis
+from brise.figures import missingness, results
+from brise.figures.chart import Chart
+
+_MOST_ROWS = 40
+DESCRIPTIVE = "Descriptive only: mean ± SD, or count (%), pooled over the patterns. A standardised difference is in standard deviations, X minus Y."
+
+
+@dataclass(frozen=True)
+class Text:
+    style: Literal["title", "heading", "verdict", "body", "warning", "small"]
+    text: str
+
+
+@dataclass(frozen=True, eq=False)
+class Listing:
+    title: str
+    table: pd.DataFrame
+    remark: str = ""
+    whole: bool = False  # never cut short
+
+    @property
+    def rows(self) -> list[list[str]]:
+        """As text, the headings first."""
+        shown = tables.as_text(self.table if self.whole else self.table.head(_MOST_ROWS))
+        return [list(shown.columns), *shown.to_numpy().tolist()]
+
+    @property
+    def footnote(self) -> str:
+        cut = not self.whole and len(self.table) > _MOST_ROWS
+        return (
+            self.remark + f" The first {_MOST_ROWS} of {len(self.table):,} rows; the Excel export has them all." * cut
+        ).strip()
+
+    @property
+    def numeric(self) -> list[bool]:
+        return [pd.api.types.is_numeric_dtype(dtype) for dtype in self.table.dtypes]
+
+    @property
+    def widths(self) -> list[float]:
+        """Shares of the page that let the longest word of each column fit."""
+        columns = list(zip(*self.rows, strict=True))
+        longest_word = [
+            min(max(len(word) for cell in column for word in cell.split() or [""]), 20) for column in columns
+        ]
+        needs = [
+            max(word, min(max(map(len, column[1:]), default=0), 80) ** 0.85) + 2.5
+            for word, column in zip(longest_word, columns, strict=True)
+        ]
+        return [need / sum(needs) for need in needs]
+
+
+Part = Text | Listing | Chart
+
+
+def build_document(analysis: Analysis, with_subjects: bool) -> list[Part]:
+    cohort, result, settings = analysis.cohort, analysis.result, analysis.settings
+    parts: list[Part | None] = [
+        Text("title", "Do the two groups differ? A BRISE report"),
+        Text("small", f"Data: {', '.join(analysis.inputs)}. {analysis.credit}"),
+        Text("verdict", analysis.verdict),
+        Text("body", " ".join([findings.explanation(result, settings), *findings.where(result, settings.alpha)])),
+        Listing(
+            "Tests",
+            tables.tests(result),
+            f"The primary test is {findings.TEST_NAMES[settings.primary]}. Report the permutation p-value.",
+        ),
+        Text("heading", "Checks"),
+        *(Text("warning", warning) for warning in analysis.warnings),
+        Text("body", findings.ASSUMPTION),
+        *(Text("small", f"{check.title}: {check.finding}") for check in analysis.checks if not check.warning),
+        Text("heading", "Subjects and missingness"),
+        Listing("Flow of subjects", analysis.flow),
+        Listing("Strata", tables.strata(analysis)) if cohort.strata else None,
+        Listing("Modalities", tables.modalities(cohort), "The counts are of subjects in the two groups.", whole=True),
+        missingness.presence(cohort),
+        missingness.values(cohort) if with_subjects else None,
+        missingness.upset(cohort),
+        Listing("Patterns", tables.patterns(result)),
+        missingness.kept(cohort, settings.min_per_group),
+        Text("body", analysis.complete_case),
+        Text("heading", "The evidence"),
+        results.null_distribution(result.c, "BRISE-c"),
+        results.null_distribution(result.v, "BRISE-v"),
+        *(draw(analysis, test) for test in "cv" for draw in (results.contribution_bars, results.contribution_matrix)),
+        results.directions(analysis),
+        Listing("Pairs of patterns", tables.pairs(result), "P-values are adjusted over the pairs."),
+        results.across_k(analysis, analysis.sweep()),
+        *_adaptive(analysis),
+        Text("heading", "The variables"),
+        Listing("Variables by group", analysis.prepared.variables, DESCRIPTIVE),
+        Listing("Columns not used", tables.unused(cohort)),
+        Text("heading", "Methods"),
+        Text("body", findings.methods(cohort, result, settings, brise.__version__)),
+        Text("body", findings.CITATION),
+        Text("heading", "Record"),
+        *(Text("small", note) for note in analysis.notes),
+        Listing("Settings and versions", tables.record(analysis), whole=True),
+        Listing("Subjects", tables.subjects(analysis), "This table identifies subjects.", whole=True)
+        if with_subjects
+        else None,
+    ]
+    return [part for part in parts if part is not None and not (isinstance(part, Listing) and part.table.empty)]
+
+
+def _adaptive(analysis: Analysis) -> list[Part | None]:
+    adaptive, alpha = analysis.result.adaptive, analysis.settings.alpha
+    if adaptive is None:
+        return []
+    return [
+        Text("heading", "Where the groups differ"),
+        Text("body", " ".join([*findings.where(analysis.result, alpha), findings.EXTENSION])),
+        results.kinds_grid(adaptive, alpha),
+        Listing("Modality by kind", tables.grid(adaptive)),
+        results.forest(adaptive, analysis.result.groups, alpha),
+        Listing("Variable effects", tables.effects(adaptive), "Hedges' g within patterns, X minus Y."),
+        Listing("Views of the adaptive test", tables.views(adaptive), "Only their combination is a test."),
+    ]
+
+
+def all_text(value: object) -> Iterator[str]:
+    """Every string in a document, down to the labels of its charts."""
+    if isinstance(value, str):
+        yield value
+    elif isinstance(value, Listing):
+        yield from all_text([value.title, value.footnote, value.rows])
+    elif is_dataclass(value):
+        yield from all_text([getattr(value, field.name) for field in fields(value) if field.name != "hover"])
+    elif isinstance(value, list | tuple | dict):
+        for item in value:
+            yield from all_text(item)
+
+
+def printable(text: str) -> str:
+    """Control characters, which XML forbids, as their visible symbols."""
+    return re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f]", lambda found: chr(0x2400 + ord(found[0])), text)

@@ -1,0 +1,22 @@
+"""One HTML file that needs no network."""
+
+from pathlib import Path
+
+from jinja2 import Environment
+from markupsafe import Markup
+from plotly.offline import get_plotlyjs
+
+from brise.figures.chart import Chart
+from brise.figures.interactive import CONFIG, to_plotly
+from brise.report.document import Part
+
+
+def _plot(chart: Chart) -> Markup:
+    figure = to_plotly(chart).update_layout(template="plotly_white")
+    return Markup(figure.to_html(full_html=False, include_plotlyjs=False, config=CONFIG, default_height=chart.height))
+
+
+def write(parts: list[Part]) -> bytes:
+    template = Environment(autoescape=True).from_string(Path(__file__).with_name("report.html").read_text("utf-8"))
+    labelled = [(type(part).__name__, part) for part in parts]
+    return template.render(parts=labelled, plot=_plot, plotly=Markup(get_plotlyjs())).encode()

@@ -1,0 +1,33 @@
+"""The text on one sheet and each table, whole, on another. Text is never written as a formula."""
+
+import io
+
+import pandas as pd
+import xlsxwriter
+
+from brise.report.document import Listing, Part, Text
+
+
+def write(parts: list[Part]) -> bytes:
+    saved = io.BytesIO()
+    with xlsxwriter.Workbook(saved, {"in_memory": True}) as workbook:
+        bold, wrap = (workbook.add_format({"bold": flag, "text_wrap": True, "valign": "top"}) for flag in (True, False))
+        summary = workbook.add_worksheet("Summary")
+        summary.set_column(0, 0, 130)
+        for row, text in enumerate(part for part in parts if isinstance(part, Text)):
+            words = f"Warning. {text.text}" if text.style == "warning" else text.text
+            summary.write_string(row, 0, words, bold if text.style in ("title", "heading", "verdict") else wrap)
+        for part in parts:
+            if isinstance(part, Listing):
+                sheet = workbook.add_worksheet(part.title)
+                sheet.freeze_panes(1, 0)
+                for column, (heading, cells) in enumerate(part.table.items()):
+                    sheet.write_string(0, column, str(heading), bold)
+                    for row, cell in enumerate(cells.tolist(), 1):
+                        if isinstance(cell, str):
+                            sheet.write_string(row, column, cell)
+                        elif not pd.isna(cell):
+                            sheet.write_number(row, column, cell)
+                sheet.autofit(450)
+                sheet.write_string(len(part.table) + 2, 0, part.remark)
+    return saved.getvalue()

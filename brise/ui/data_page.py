@@ -1,0 +1,172 @@
+"""Data: open files or a demo, and choose the groups."""
+
+import numpy as np
+import streamlit as st
+
+from brise.analysis.cohort_checks import overlap
+from brise.analysis.demos import Demo, demos
+from brise.analysis.settings import Settings
+from brise.data.cleaning import cells_equal_to
+from brise.data.dataset import Dataset
+from brise.data.groups import suggest_group, value_counts
+from brise.data.readers import Source
+from brise.data.table import ChoiceNeeded, Column, counted, match_name
+from brise.errors import InputError
+from brise.ui import data_options, session, widgets
+
+_MOST_VALUES = 60
+
+
+def show() -> None:
+    state = session.current()
+    widgets.header(
+        "Data",
+        "BRISE asks whether **two groups differ** when many subjects lack whole blocks of measurements, such as a "
+        "scan or a lab panel. It drops nobody for that and invents no values. Open your data, then choose the groups.",
+    )
+    if state.message:
+        st.error(widgets.plain(state.message))
+        state.message = ""
+    key = f"upload {state.uploader}"
+    st.file_uploader(
+        "Your data: one table, or several files together (CSV, Excel, SPSS, Stata, SAS, Parquet, REDCap)",
+        accept_multiple_files=True, key=key,
+        on_change=lambda: state.open([Source(file.name, file.getvalue()) for file in st.session_state[key]]),
+    )  # fmt: skip
+    if state.bench is None:
+        st.subheader("Or try a demo", anchor=False)
+        _demo_cards()
+        return
+    with st.expander("Open a demo instead"):
+        _demo_cards()
+    try:
+        with st.spinner("Reading"):
+            dataset = state.bench.dataset(state.settings)
+    except InputError as error:
+        widgets.problem(error)
+        data_options.show(None, error.setting if isinstance(error, ChoiceNeeded) else "decimal")
+        return
+    _summary(dataset)
+    st.header("The two groups", anchor=False)
+    _groups(dataset)
+    _next_steps()
+    data_options.suspects(dataset)
+    st.header("What was guessed", anchor=False)
+    data_options.show(dataset)
+
+
+def _open_demo(demo: Demo) -> None:
+    state = session.current()
+    state.uploader += 1
+    state.open([demo.source()], demo.settings, demo.credit)
+
+
+def _demo_cards() -> None:
+    listed = demos()
+    for demo, column in zip(listed, st.columns(len(listed), border=True), strict=True):
+        column.button(demo.title, on_click=_open_demo, args=(demo,), width="stretch", wrap=True)
+        column.caption(demo.summary)
+
+
+def _summary(dataset: Dataset) -> None:
+    bench = widgets.bench()
+    files = bench.sources[0].name if len(bench.sources) == 1 else counted(len(bench.sources), "file")
+    by = f"Subjects are identified by {dataset.id_column}." if dataset.id_column else "Each row counts as one subject."
+    st.success(
+        widgets.plain(
+            f"Read {counted(len(dataset.ids), 'subject')} and {counted(len(dataset.profiles), 'column')} from {files}. {by}"
+        )
+    )
+    if bench.credit:
+        st.caption(widgets.plain(bench.credit))
+    for note in dataset.notes:
+        if note.warning:
+            widgets.note(note)
+
+
+def _choose_column(dataset: Dataset, name: str) -> None:
+    """Starts from the column's two commonest values, or from a cut at the median of a number."""
+    column = dataset.profiles[name].column
+    counts = value_counts(column)
+    if column.levels is None and len(counts) > 10:
+        session.current().change(group=name, levels=None, cut=float(np.nanquantile(column.values, 0.5, method="lower")))
+    else:
+        commonest = sorted(counts, key=lambda text: -counts[text])[:2]
+        pair = [(text,) for text in counts if text in commonest]
+        session.current().change(group=name, levels=tuple(pair) if len(counts) > 2 else None, cut=None)
+
+
+def _groups(dataset: Dataset) -> None:
+    state = session.current()
+    if state.settings.group is None and (guess := suggest_group(dataset)):
+        before = state.before
+        _choose_column(dataset, guess)
+        state.before = before  # a guess is no change of the user's to undo
+    options = [
+        name for name, one in dataset.profiles.items() if len(one.column.distinct) > 1 and name != dataset.id_column
+    ]
+    chosen = match_name(state.settings.group, options) if state.settings.group else None
+    first, second, third = st.columns(3)
+    widgets.bound(
+        first.selectbox, "Column that holds the groups", "group", chosen, lambda name: name and _choose_column(dataset, name),
+        options=options, placeholder="Choose a column",
+    )  # fmt: skip
+    if chosen is None:
+        return
+    column = dataset.profiles[chosen].column
+    if state.settings.cut is None:
+        _values(column, state.settings, [second, third])
+    else:
+        widgets.setting(second.number_input, "Cut: above this against the rest", "cut", format="%g", step=1.0)
+    if column.levels is None and 2 < len(column.distinct) <= _MOST_VALUES:
+        widgets.bound(
+            first.toggle, "Cut at a number", "by cut", state.settings.cut is not None,
+            lambda on: state.change(cut=float(column.distinct[0]) if on else None, levels=None if on else ((), ())),
+        )  # fmt: skip
+
+
+def _values(column: Column, settings: Settings, places: list) -> None:
+    counts = value_counts(column)
+    wanted = [side if isinstance(side, tuple) else (side,) for side in settings.levels or tuple(counts)[:2]]
+    sides = [
+        [column.text_of(value) for value in np.unique(column.values[cells_equal_to(column, side)])] for side in wanted
+    ]
+
+    def choose(side: int, values: list[str]) -> None:
+        other = tuple(value for value in sides[1 - side] if value not in values)
+        session.current().change(levels=(tuple(values), other) if side == 0 else (other, tuple(values)))
+
+    for side, (place, label) in enumerate(zip(places, ("First group (X)", "Second group (Y)"), strict=True)):
+        widgets.bound(
+            place.multiselect, label, label, sides[side], lambda values, side=side: choose(side, values),  # type: ignore[misc]
+            options=list(counts), format_func=lambda text: f"{text} ({counts.get(text, 0):,})",
+            help="Choose several values to merge them into one group.",
+        )  # fmt: skip
+
+
+def _next_steps() -> None:
+    settings = session.current().settings
+    if settings.group is None:
+        return
+    try:
+        cohort = widgets.bench().cohort(settings)
+    except InputError as error:
+        widgets.problem(error)
+        if settings.modalities is not None:
+            st.button("Propose the modalities afresh", on_click=lambda: session.current().change(modalities=None))
+        return
+    groups = cohort.groups
+    others = {
+        "with no label": ~groups.column.known,
+        "in other groups": groups.column.known & ~groups.in_x & ~groups.in_y,
+    }
+    left = " and ".join(f"{who.sum():,} {why}" for why, who in others.items() if who.any())
+    text = f"Comparing “{groups.names[0]}” ({groups.in_x.sum():,}) with “{groups.names[1]}” ({groups.in_y.sum():,})."
+    st.markdown(widgets.plain(text + f" Left out: {left}." * bool(left)))
+    if found := widgets.bench().remember(
+        "overlap", (cohort, settings.min_per_group), lambda: overlap(cohort, settings)
+    ):
+        widgets.check(found, "data", cohort)
+    with st.container(horizontal=True):
+        widgets.go("Next: see what is missing", "missingness")
+        widgets.go("Skip to the result", "results", primary=False)

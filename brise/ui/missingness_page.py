@@ -1,0 +1,31 @@
+"""Missingness: who has what."""
+
+from functools import partial
+
+import streamlit as st
+
+from brise.figures import missingness
+from brise.ui import session, widgets
+
+
+def show() -> None:
+    widgets.header(
+        "Missingness",
+        "See who has what before you test. A **modality** is a block of measurements that tend to be present or "
+        "missing together. A **pattern** is the set of modalities that a subject has. Next, you can change the modalities.",
+    )
+    cohort, at_least = widgets.cohort(), session.current().settings.min_per_group
+    widgets.go("Next: set up the test", "setup")
+    overview, by_group, values, sharing = st.tabs(
+        ["Overview", "Patterns", "Values", "Shared modalities"], key="missingness tab", on_change="rerun"
+    )
+    if overview.open:
+        with overview:
+            widgets.kept_chart("presence", cohort, lambda: missingness.presence(cohort))
+            widgets.kept_chart("kept", (cohort, at_least), lambda: missingness.kept(cohort, at_least))
+            for note in cohort.notes:
+                widgets.note(note)
+    for tab, draw in ((by_group, missingness.upset), (values, missingness.values), (sharing, missingness.sharing)):
+        if tab.open:
+            with tab:
+                widgets.kept_chart(draw.__name__, cohort, partial(draw, cohort))

@@ -1,0 +1,3 @@
+from brise.ui import missingness_page, shell
+
+shell.page(missingness_page.show)
