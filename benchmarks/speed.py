@@ -107,19 +107,35 @@ def cases(part: str, rows: list[list[str]]) -> None:
 def main_cases() -> None:
     biobank, wide = partial(at_random, 100_000, (10,) * 5, 0.6), partial(at_random, 200, (10_000,) * 2, 0.6)
     uneven, even = partial(sixty_patterns, 5000, 1.0), partial(sixty_patterns, 3000, 0.0)
-    cases("cases", [
-        measure("ADNI shape, chi-square", "2 × floor", adni),
-        measure("ADNI shape, 9,999 permutations", "8 × floor", adni, permutations=9999),
-        measure("ADNI shape, adaptive, 1,999 permutations", "15 × floor", adni, permutations=1999, adaptive=True),
-        measure("10 × subjects, chi-square", "2 × floor, 1.5 GB", partial(adni, 10)),
-        measure("10 × subjects, adaptive, 1,999 permutations", "3 GB", partial(adni, 10), permutations=1999, adaptive=True),
-        measure("100,000 × 50, five modalities, 31 patterns, 9,999 permutations", "2 GB", biobank, permutations=9999),
-        measure("25,000 with two binary columns, 9,999 permutations", "1.5 GB", heavy_ties, permutations=9999),
-        measure("200 × 20,000, 9,999 permutations", "interactive", wide, permutations=9999),
-        measure("60 patterns of falling size, 5,000 subjects, 9,999 permutations", "interactive", uneven, permutations=9999),
-        measure("60 equal patterns, 3,000 subjects, chi-square", "interactive", even),
-        measure("60 equal patterns, 3,000 subjects, 9,999 permutations", "interactive", even, permutations=9999),
-    ])  # fmt: skip
+    cases(
+        "cases",
+        [
+            measure("ADNI shape, chi-square", "2 × floor", adni),
+            measure("ADNI shape, 9,999 permutations", "8 × floor", adni, permutations=9999),
+            measure("ADNI shape, adaptive, 1,999 permutations", "15 × floor", adni, permutations=1999, adaptive=True),
+            measure("10 × subjects, chi-square", "2 × floor, 1.5 GB", partial(adni, 10)),
+            measure(
+                "10 × subjects, adaptive, 1,999 permutations",
+                "3 GB",
+                partial(adni, 10),
+                permutations=1999,
+                adaptive=True,
+            ),
+            measure(
+                "100,000 × 50, five modalities, 31 patterns, 9,999 permutations", "2 GB", biobank, permutations=9999
+            ),
+            measure("25,000 with two binary columns, 9,999 permutations", "1.5 GB", heavy_ties, permutations=9999),
+            measure("200 × 20,000, 9,999 permutations", "interactive", wide, permutations=9999),
+            measure(
+                "60 patterns of falling size, 5,000 subjects, 9,999 permutations",
+                "interactive",
+                uneven,
+                permutations=9999,
+            ),
+            measure("60 equal patterns, 3,000 subjects, chi-square", "interactive", even),
+            measure("60 equal patterns, 3,000 subjects, 9,999 permutations", "interactive", even, permutations=9999),
+        ],
+    )
 
 
 def growth() -> None:

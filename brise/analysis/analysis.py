@@ -155,8 +155,11 @@ class Analysis:
             "groups": list(result.groups),
             "c": _fields(result.c),
             "v": _fields(result.v),
-            "adaptive": adaptive and {
-                "pvalue": adaptive.pvalue, "n": adaptive.n, "note": findings.EXTENSION,
+            "adaptive": adaptive
+            and {
+                "pvalue": adaptive.pvalue,
+                "n": adaptive.n,
+                "note": findings.EXTENSION,
                 "findings": findings.where(result, self.settings.alpha),
                 **{name: _records(getattr(adaptive, name)) for name in ("views", "grid", "variables")},
             },
@@ -164,12 +167,17 @@ class Analysis:
             "exact": result.exact,
             "warnings": self.warnings,
             "notes": self.notes,
-            "checks": [{"title": c.title, "warning": c.warning, "finding": c.finding, "remedy": c.remedy} for c in self.checks],
+            "checks": [
+                {"title": c.title, "warning": c.warning, "finding": c.finding, "remedy": c.remedy} for c in self.checks
+            ],
             "flow": _records(self.flow.set_axis(["step", "n_x", "n_y", "n"], axis=1)),
             "modalities": [
-                asdict(block.spec) | {
-                    "set_aside": block.set_aside, "present_in_files": block.in_files,
-                    "present": int((block.state > 0).sum()), "partly_filled": int((block.state == PARTLY).sum()),
+                asdict(block.spec)
+                | {
+                    "set_aside": block.set_aside,
+                    "present_in_files": block.in_files,
+                    "present": int((block.state > 0).sum()),
+                    "partly_filled": int((block.state == PARTLY).sum()),
                     "used": int(block.used.sum()),
                 }
                 for block in self.cohort.blocks
@@ -182,7 +190,7 @@ class Analysis:
             "settings": json.loads(self.pinned_settings.to_json()),
             "inputs": self.inputs,
             "versions": self.versions,
-        }  # fmt: skip
+        }
         return json.dumps(stored, indent=1, allow_nan=False)
 
 

@@ -79,11 +79,12 @@ def _restating(cohort: Cohort) -> Check | None:
     if not found:
         return None
     return Check(
-        "A column all but restates the group", True,
+        "A column all but restates the group",
+        True,
         f"Each of these tells the groups apart almost perfectly: {listing(found)}.",
         "If it is another coding of the group, or was used to define it, the finding is circular. Leave it out (--exclude).",
         columns=tuple(found),
-    )  # fmt: skip
+    )
 
 
 def _outcomes(cohort: Cohort) -> Check | None:
@@ -92,20 +93,23 @@ def _outcomes(cohort: Cohort) -> Check | None:
     if not found:
         return None
     return Check(
-        "Outcomes among the measurements", True,
+        "Outcomes among the measurements",
+        True,
         f"By their names, these may be outcomes or follow-up times: {listing(found, 10)}.",
         "They often differ just because of how the groups were defined. Leave them out (--exclude) unless you mean to compare them.",
         columns=tuple(found),
-    )  # fmt: skip
+    )
 
 
 def _left_out(cohort: Cohort, study: Study) -> Check:
     whole, analysed = int((cohort.groups.in_x | cohort.groups.in_y).sum()), len(study.design.subjects)
     lost = {reason: int(who.sum()) for reason, who in study.left_out.items()}
     parts = {
-        "with no value to adjust for": whole - len(cohort.rows), "with no usable modality": lost[NO_MODALITY],
-        "in patterns with too few of one group": lost[THIN_PATTERN], "in strata with too few of one group": lost[THIN_STRATUM],
-    }  # fmt: skip
+        "with no value to adjust for": whole - len(cohort.rows),
+        "with no usable modality": lost[NO_MODALITY],
+        "in patterns with too few of one group": lost[THIN_PATTERN],
+        "in strata with too few of one group": lost[THIN_STRATUM],
+    }
     finding = f"{analysed:,} of the {whole:,} subjects in the two groups are analysed ({percent(analysed / whole)})."
     if analysed < whole:
         finding += f" Left out: {', '.join(f'{count:,} {why}' for why, count in parts.items() if count)}."
@@ -137,9 +141,12 @@ def overlap(cohort: Cohort, settings: Settings) -> Check | None:
     names, (x, y) = tuple(cohort.names[index] for index in drop), cohort.groups.names
     shares = [percent(cohort.used[side, drop[0]].mean()) for side in (cohort.in_x, ~cohort.in_x)]
     return Check(
-        "Patterns and groups barely overlap", True, f"{finding} {shares[0]} of “{x}” have {names[0]}, and {shares[1]} of “{y}”.",
-        f"Leave out {listing(names)}: that wins back {counted(gain, 'subject')}.", modalities=names,
-    )  # fmt: skip
+        "Patterns and groups barely overlap",
+        True,
+        f"{finding} {shares[0]} of “{x}” have {names[0]}, and {shares[1]} of “{y}”.",
+        f"Leave out {listing(names)}: that wins back {counted(gain, 'subject')}.",
+        modalities=names,
+    )
 
 
 def _blanks(cohort: Cohort, settings: Settings) -> Check | None:
@@ -147,10 +154,11 @@ def _blanks(cohort: Cohort, settings: Settings) -> Check | None:
         block.cells_used < block.used.sum() * len(block.profiles) for block in cohort.blocks
     ):
         return Check(
-            "Blanks inside modalities", True,
+            "Blanks inside modalities",
+            True,
             "Subjects are compared on the cells that both have. If one group has more blanks, or other ones, that alone can look like a difference.",
             "Confirm the result with the blanks set aside.",
-        )  # fmt: skip
+        )
     patchy = [name for name, why in cohort.unused.items() if why == TOO_PATCHY]
     recorded = sum(block.cells for block in cohort.blocks)
     recorded += sum(int(cohort.dataset.profiles[name].column.known[cohort.rows].sum()) for name in patchy)
@@ -180,7 +188,7 @@ def _patterns_by_group(cohort: Cohort) -> Check | None:
         return Check(
             "Patterns by group",
             False,
-            f"Nothing suggests that the groups lack different modalities (chi-square {p_phrase(pvalue)}).",
+            f"There is no clear sign that the groups lack different modalities (chi-square {p_phrase(pvalue)}).",
         )
     return Check(
         "Patterns by group", True, f"The groups differ in which modalities they have (chi-square {p_phrase(pvalue)}).",
@@ -224,9 +232,11 @@ def _values_and_missingness(cohort: Cohort, ranked: list[tuple[Floats, Bools, li
     (what, pvalue), (what_alike, pvalue_alike) = strongest(unalike, 1), strongest(alike, 2)
     if pvalue <= 0.05:
         return Check(
-            title, True, f"In the two groups, {what} in different ways (adjusted {p_phrase(pvalue)}). The test's assumption is in doubt.",
+            title,
+            True,
+            f"It seems that {what}, and not in the same way in the two groups (adjusted {p_phrase(pvalue)}). The test's assumption is in doubt.",
             "Ask why the modality was measured in each group. Adjust for the site or the reason if you have it, or repeat the test without that modality.",
-        )  # fmt: skip
+        )
     if pvalue_alike <= 0.05:
         finding = f"Missingness is not random: {what_alike} (adjusted {p_phrase(pvalue_alike)})."
         return Check(
@@ -260,6 +270,8 @@ def _dominance(study: Study) -> Check | None:
             "Balance of modalities", False, f"No modality makes up more than {percent(share)} of a typical distance."
         )
     return Check(
-        "Balance of modalities", True, f"{name} makes up {percent(share)} of a typical distance, so the others barely count where it is shared.",
+        "Balance of modalities",
+        True,
+        f"{name} makes up {percent(share)} of a typical distance, so the others barely count where it is shared.",
         "Balance the modalities, or lower its weight.",
-    )  # fmt: skip
+    )

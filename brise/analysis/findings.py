@@ -1,5 +1,7 @@
 """Results in words."""
 
+import numpy as np
+
 from brise.analysis.settings import TEST_NAMES, Settings
 from brise.data.cohort import PARTLY, Cohort
 from brise.data.table import listing
@@ -20,12 +22,15 @@ DISTANCE_NAMES = {
     "cosine": "cosine", "correlation": "correlation", "jaccard": "Jaccard", "braycurtis": "Bray-Curtis",
     "precomputed": "precomputed",
 }  # fmt: skip
+WITHIN_CHANCE = "within chance"
 _KINDS = {"centre": "typical values", "spread": "spread", "shape": "how the variables go together"}
 _VIEWS = {
-    "joint neighbours": "how the modalities relate to one another", "relation": "how the modalities relate to one another",
-    "centre": "small shifts in several modalities", "spread": "the spread of several modalities together",
+    "joint neighbours": "how the modalities relate to one another",
+    "relation": "how the modalities relate to one another",
+    "centre": "small shifts in several modalities",
+    "spread": "the spread of several modalities together",
     "shape": "how variables go together in several modalities",
-}  # fmt: skip
+}
 
 
 def p_text(pvalue: float) -> str:
@@ -78,14 +83,14 @@ def where(result: Result, alpha: float) -> list[str]:
         ]
     cells = adaptive.grid[adaptive.grid["pvalue_adjusted"] <= alpha]
     places = [
-        f"{modality} ({', '.join(_kind(cell.kind, cell.wider_in) for cell in found.itertuples())})"
+        f"{modality} ({'; '.join(_kind(cell.kind, cell.wider_in) for cell in found.itertuples())})"
         for modality, found in cells.groupby("modality", sort=False)
     ]
     leading = adaptive.views["view"][adaptive.views["pvalue"].idxmin()]
     sentences = [
-        f"The groups differ in {listing(places, 5)}."
+        f"The adaptive test places the difference in {listing(places, 5)}."
         if places
-        else f"No single modality stands out; the evidence lies in {_VIEWS.get(leading, 'which subjects are close to one another')}."
+        else f"No single modality stands out in the adaptive test; its evidence lies in {_VIEWS.get(leading, 'which subjects are close to one another')}."
     ]
     clear = adaptive.variables[adaptive.variables["pvalue_adjusted"] <= alpha].drop_duplicates(["modality", "variable"])
     if len(clear):
@@ -96,7 +101,7 @@ def where(result: Result, alpha: float) -> list[str]:
 
 
 def _kind(kind: str, wider_in: object) -> str:
-    return f"spread, wider in “{wider_in}”" if kind == "spread" else _KINDS[kind]
+    return f"more spread in “{wider_in}”" if kind == "spread" else _KINDS[kind]
 
 
 def _direction(kind: str, z: float, is_level: bool) -> str:
@@ -110,15 +115,21 @@ def _direction(kind: str, z: float, is_level: bool) -> str:
     return more if z > 0 else less
 
 
-def pair_reading(z_x: float, z_y: float, groups: tuple[str, str]) -> str:
-    """What the directions of a pair's two z-scores suggest."""
-    if max(abs(z_x), abs(z_y)) < 2:
-        return "within chance"
-    if min(z_x, z_y) > 0:
-        return "each group keeps to itself: a shift"
-    if max(z_x, z_y) < 0:
-        return "neighbours tend to be from opposite groups"
-    return f"“{groups[int(z_y < z_x)]}” is more scattered"
+def pair_readings(result: Result, alpha: float) -> list[str]:
+    """What the directions of each pair's two z-scores suggest, where the pair stands out."""
+    pairs = result.pairs
+    # Without permutations, Bonferroni's correction of the chi-square value stands in.
+    pvalues = pairs["pvalue_adjusted"].fillna(np.exp(-pairs["statistic"] / 2) * len(pairs))
+    return [
+        _reading(z_x, z_y, result.groups) if pvalue <= alpha else WITHIN_CHANCE
+        for z_x, z_y, pvalue in zip(pairs["z_x"], pairs["z_y"], pvalues, strict=True)
+    ]
+
+
+def _reading(z_x: float, z_y: float, groups: tuple[str, str]) -> str:
+    if min(z_x, z_y) < -2 and max(z_x, z_y) > 2:
+        return f"“{groups[int(z_y < z_x)]}” is more scattered"
+    return "each group keeps to itself" if z_x + z_y > 0 else "neighbours tend to be from opposite groups"
 
 
 def complete_case(found: Result | None, counts: list[int], result: Result) -> str:

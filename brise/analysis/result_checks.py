@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from brise.analysis.describe import percent
 from brise.analysis.cohort_checks import Check
+from brise.analysis.describe import percent
 from brise.analysis.findings import p_text, primary_pvalue
 from brise.analysis.settings import TEST_NAMES, Settings
 from brise.data.table import counted
@@ -75,10 +75,14 @@ def _ties(study: Study, result: Result, settings: Settings) -> Check | None:
     for pair in study.neighbours(result.k):
         for found, nodes in {pair.forward: pair.first, pair.backward: pair.second}.items():
             tied, searches = tied + found.tied_past(result.k, nodes.sizes), searches + int(nodes.sizes.sum())
+    if not tied:
+        return Check("Ties", False, "No subjects tie for the last place among the neighbours.")
     return Check(
-        "Ties", tied > searches / 2, f"In {percent(tied / searches)} of the searches for neighbours, a tie runs past place k.",
+        "Ties",
+        tied > searches / 2,
+        f"In {percent(tied / searches)} of the searches for neighbours, a tie runs past place k.",
         "Tied neighbours share their scores, so the permutation p-value stays right, but power falls. Merge modalities of one or two categories into larger ones.",
-    )  # fmt: skip
+    )
 
 
 def _tiny_patterns(result: Result) -> Check:
@@ -88,7 +92,8 @@ def _tiny_patterns(result: Result) -> Check:
         return Check("Tiny patterns", False, "Every analysed pattern has more than k subjects, and five of each group.")
     subjects = int(tiny["n_c"].sum())
     return Check(
-        "Tiny patterns", bool(tiny["n_v"].any() or subjects > 0.1 * result.c.n),
+        "Tiny patterns",
+        bool(tiny["n_v"].any() or subjects > 0.1 * result.c.n),
         f"{counted(len(tiny), 'pattern')} with {subjects:,} subjects in all: each has at most k subjects, or fewer than five of a group.",
         "Their pairs' contributions are noisy, so do not read much into them. Lower k, or merge modalities.",
-    )  # fmt: skip
+    )

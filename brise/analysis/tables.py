@@ -8,7 +8,7 @@ import pandas as pd
 
 from brise.analysis.analysis import Analysis
 from brise.analysis.describe import group_headings
-from brise.analysis.findings import DISTANCE_NAMES, p_text, pair_reading
+from brise.analysis.findings import DISTANCE_NAMES, p_text, pair_readings
 from brise.data.cohort import PARTLY, Cohort
 from brise.data.table import listing
 from brise.stats.results import Adaptive, Result
@@ -61,12 +61,17 @@ def tests(result: Result) -> pd.DataFrame:
 def modalities(cohort: Cohort) -> pd.DataFrame:
     rows = [
         (
-            block.spec.name, listing(one.column.name for one in block.profiles), int((block.state > 0).sum()),
-            int((block.state == PARTLY).sum()), int(block.used.sum()),
-            DISTANCE_NAMES.get(str(block.spec.distance), block.spec.distance), block.spec.scaling, f"{block.spec.weight:g}",
+            block.spec.name,
+            listing(one.column.name for one in block.profiles),
+            int((block.state > 0).sum()),
+            int((block.state == PARTLY).sum()),
+            int(block.used.sum()),
+            DISTANCE_NAMES.get(str(block.spec.distance), block.spec.distance),
+            block.spec.scaling,
+            f"{block.spec.weight:g}",
         )
         for block in cohort.blocks
-    ]  # fmt: skip
+    ]
     return pd.DataFrame(
         rows, columns=["Modality", "Columns", "Have it", "Partly filled", "Used", "Distance", "Scaling", "Weight"]
     )
@@ -76,8 +81,10 @@ def patterns(result: Result) -> pd.DataFrame:
     return result.patterns.set_axis(["Pattern", *group_headings(result.groups), "In BRISE-c", "In BRISE-v"], axis=1)
 
 
-def pairs(result: Result) -> pd.DataFrame:
-    ranked = result.pairs.sort_values("contribution_c", ascending=False, kind="stable")
+def pairs(result: Result, alpha: float) -> pd.DataFrame:
+    ranked = result.pairs.assign(reading=pair_readings(result, alpha)).sort_values(
+        "contribution_c", ascending=False, kind="stable"
+    )
     return pd.DataFrame({
         "Pattern": ranked["pattern_a"],
         "With": ranked["pattern_b"],
@@ -86,7 +93,7 @@ def pairs(result: Result) -> pd.DataFrame:
         "z (X)": ranked["z_x"],
         "z (Y)": ranked["z_y"],
         "p, adjusted": ranked["pvalue_adjusted"],
-        "Suggests": [pair_reading(x, y, result.groups) for x, y in zip(ranked["z_x"], ranked["z_y"], strict=True)],
+        "Suggests": ranked["reading"],
     })  # fmt: skip
 
 

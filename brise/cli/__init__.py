@@ -12,9 +12,10 @@ from brise.errors import InputError
 
 def main(argv: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser(
-        prog="brise", allow_abbrev=False,
+        prog="brise",
+        allow_abbrev=False,
         description="Do two cohorts differ, when blocks of measurements are missing? With no command, opens the dashboard.",
-    )  # fmt: skip
+    )
     parser.add_argument("--version", action="version", version=brise.__version__)
     parser.add_argument("--port", type=int, help="the dashboard's port on this computer")
     parser.add_argument("--no-browser", action="store_true", help="serve the dashboard without opening a browser")

@@ -1,6 +1,7 @@
 """Missing-value codes, detection limits and spellings of labels, column by column."""
 
 import re
+import unicodedata
 from collections import defaultdict
 from dataclasses import dataclass, replace
 
@@ -72,17 +73,17 @@ def _clean(column: Column, settings: TableSettings, done: dict[str, list[str]]) 
                 numbers[text] *= {"limit": 1, "half": halved, "missing": np.nan}[settings.detection_limits]
         if not any(len(text) > 15 and text.isdigit() for text in texts):
             return column.recoded([numbers[text] for text in texts], None)
-    if (
-        settings.keep_case
-        or len({text.casefold() for text in texts}) == len(texts)
-        or all(map(_GENOTYPE.fullmatch, texts))
-    ):
+    if settings.keep_case or len(set(map(_label_key, texts))) == len(texts) or all(map(_GENOTYPE.fullmatch, texts)):
         return column
-    done["Labels that differ only in case were merged in"].append(column.name)
+    done["Labels that differ only in case, spacing or a final full stop were merged in"].append(column.name)
     counts = np.unique(column.values[column.known], return_counts=True)[1]
-    commonest = {text.casefold(): text for _, text in sorted(zip(counts, texts, strict=True))}
-    merged = [commonest[text.casefold()] for text in texts]
+    commonest = {_label_key(text): text for _, text in sorted(zip(counts, texts, strict=True))}
+    merged = [commonest[_label_key(text)] for text in texts]
     return column.relabelled(merged, sorted(set(merged)))
+
+
+def _label_key(text: str) -> str:
+    return "".join(unicodedata.normalize("NFKC", text).casefold().removesuffix(".").split())
 
 
 def cells_equal_to(column: Column, wanted: tuple[str, ...]) -> np.ndarray:
@@ -94,7 +95,7 @@ def cells_equal_to(column: Column, wanted: tuple[str, ...]) -> np.ndarray:
         standard = number_text(number.value()) if number and not (number.bound or number.unit) else text
         label = column.value_labels.get(standard, text)
         same = [texts[name] for name in (text, standard, label, f"{label} ({standard})") if name in texts]
-        hits += same[:1] or [value for name, value in texts.items() if name.casefold() == text.casefold()]
+        hits += same[:1] or [value for name, value in texts.items() if _label_key(name) == _label_key(text)]
     return np.isin(column.values, hits)
 
 

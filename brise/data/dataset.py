@@ -154,7 +154,7 @@ def _joinable(
             len(match_ids(one, two, False).strays) < len(one)
             for other in ids if other is not own for one, two in ((own, other), (other, own))
         )  # fmt: skip
-        if meets or table is largest and (table.sheet or len(keyed) == 1):
+        if meets or (table is largest and (table.sheet or len(keyed) == 1)):
             usable.append((table, column))
         elif table.sheet and not settings.options_for(table.file).sheets:
             notes.append(

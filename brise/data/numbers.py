@@ -12,6 +12,7 @@ MISSING_AMONG_NUMBERS = frozenset(
     ("-", "--", "---", "–", "—", "..", "...", "missing", "unknown", "not done", "not available", "not measured")
 )
 
+_FROM_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # as East Asian keyboards type
 _PARTS = re.compile(
     r"(?P<bound><=|>=|[<>≤≥])?\s*(?P<sign>[-+−]?)(?P<currency>[$€£]?)\s?(?P<digits>[.,]?[0-9][0-9.,'’ ]*?)"
     r"(?P<exponent>[eE][-+]?[0-9]+)?(?P<unit>\s?[%€]|\s[^\W\d_][\w/²]{0,9})?"
@@ -52,7 +53,7 @@ class Spelling:
 
 def spelling(text: str) -> Spelling | None:
     """None if the text is no number."""
-    parts = _PARTS.fullmatch(text)
+    parts = _PARTS.fullmatch(text if text.isascii() else text.translate(_FROM_FULL_WIDTH))
     if not parts:
         return None
     sign = "-" if parts["sign"] in ("-", "−") else ""
@@ -71,4 +72,4 @@ def spelling(text: str) -> Spelling | None:
 
 def is_code(text: str) -> bool:
     """Digits that a number would not keep, as in 007 or a 16-digit record number."""
-    return text.isdigit() and (len(text) > 15 or (len(text) > 1 and text[0] == "0"))
+    return text.isascii() and text.isdigit() and (len(text) > 15 or (len(text) > 1 and text[0] == "0"))

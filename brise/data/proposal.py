@@ -75,7 +75,7 @@ def _split_by_blanks(name: str, reason: str, columns: list[Column], share_cells:
         lacking = size - head.bit_count()
         if widths[head] > 1 and lacking >= 8 and not name:
             return lacking <= 0.02 * size
-        return lacking <= max(2, size * (_STRAY_SHARE_IF_NAMED if name or share_cells else _STRAY_SHARE))
+        return lacking <= max(2, size * (0.5 if share_cells else _STRAY_SHARE_IF_NAMED if name else _STRAY_SHARE))
 
     members = defaultdict(list)
     for column, mask in zip(columns, masks, strict=True):

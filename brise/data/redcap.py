@@ -71,8 +71,8 @@ def apply(table: Table, dictionary: dict[str, Field]) -> Table:
     forms = {field.form for field in fields.values()}
     columns = [
         replace(column, declared=_BOOKKEEPING)
-        if column.name.removesuffix("_complete").removesuffix("_timestamp") in forms - set(dictionary)
-        and column.name not in forms or (column.name.startswith("redcap_") and "access_group" not in column.name)
+        if (column.name.removesuffix("_complete").removesuffix("_timestamp") in forms - set(dictionary)
+        and column.name not in forms) or (column.name.startswith("redcap_") and "access_group" not in column.name)
         else _described(column, fields.get(column.name), bool(dictionary))
         for column in table.columns
     ]  # fmt: skip

@@ -39,29 +39,31 @@ def one_row_each(table: Table, subject: Ints, settings: TableSettings) -> tuple[
         )
     visit = _visit_column(table, settings)
     in_order = np.lexsort([np.arange(len(subject)) if visit is None else visit.values, subject])
-    columns, varying = [], set()
+    starts = _firsts(subject[in_order])
+    chosen_rows = in_order[starts if how == "first" else np.append(starts[1:], len(subject)) - 1]
     slots = _visit_slots(subject, in_order, visit) if how == "visits" else []
+    columns, varying, facts = [], set(), []
     for column in table.columns:
         if visit is not None and column.name == visit.name and how == "visits":
             continue
         value, settled = _per_subject(column, subject, count)
         if not settled:
             varying.add(column.name)
-        several = (np.bincount(subject[column.known], minlength=1) > 1).any()
-        if how == "visits" and not (settled and several):
+        repeated_or_label = np.bincount(subject[column.known], minlength=1).max() > 1 or len(column.distinct) <= 6
+        at_one_visit = sum((column.known & rows).any() for _, rows in slots) == 1
+        if settled and (how != "visits" or (repeated_or_label and not at_one_visit)):
+            columns.append(replace(column, values=value))  # a fact about the subject, such as sex or the group
+            facts += [column.name] * bool(column.known.any())
+        elif how == "visits":
             columns += _by_visit(column, subject, count, slots, table)
-        elif settled and (
-            several or how == "mean" or column.known[in_order[_firsts(subject[in_order])]].sum() == column.known.sum()
-        ):
-            columns.append(replace(column, values=value))  # a fact about the subject, such as sex or group
-        elif how == "mean":
-            columns.append(_averaged(column, subject, count, settings))
         else:
-            ends = _firsts(subject[in_order])
-            columns.append(column.take(in_order[ends if how == "first" else np.append(ends[1:], len(subject)) - 1]))
+            columns.append(_averaged(column, subject, count, settings) if how == "mean" else column.take(chosen_rows))
     by = "in the file's order" if visit is None else f"by '{visit.name}'"
-    note = Note(f"{table.file} has several rows for {repeated:,} subjects. Taking them {by}, {_HOW[how]}.")
-    return columns, [note], varying
+    text = f"{table.file} has several rows for {repeated:,} subjects. Taking them {by}, {_HOW[how]}."
+    text += f" These have one value per subject, which was taken from whichever row has it: {listing(facts)}." * bool(
+        facts
+    )
+    return columns, [Note(text)], varying
 
 
 def _firsts(sorted_subjects: Ints) -> Ints:

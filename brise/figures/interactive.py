@@ -114,16 +114,38 @@ def _trace(mark: Mark) -> dict[str, Any]:
     if isinstance(mark, Bars):
         x, y = (mark.at, mark.lengths) if mark.upright else (mark.lengths, mark.at)
         return hover | {
-            "type": "bar", "x": x, "y": y, "orientation": "v" if mark.upright else "h", "width": mark.thickness,
-            "marker": {"color": mark.colour, "line": {"width": 0}}, "text": _texts(mark.texts), "textposition": "outside",
-            "cliponaxis": False, "constraintext": "none", "hovertext": _texts(mark.hover),
-        }  # fmt: skip
+            "type": "bar",
+            "x": x,
+            "y": y,
+            "orientation": "v" if mark.upright else "h",
+            "width": mark.thickness,
+            "marker": {"color": mark.colour, "line": {"width": 0}},
+            "text": _texts(mark.texts),
+            "textposition": "outside",
+            "cliponaxis": False,
+            "constraintext": "none",
+            "hovertext": _texts(mark.hover),
+        }
     scale = [[place, colour] for place, colour in zip(np.linspace(0, 1, len(mark.colours)), mark.colours, strict=True)]
     return hover | {
-        "type": "heatmap", "z": np.asarray(mark.values, dtype=np.float32), "x": mark.x_edges, "colorscale": scale,
-        "zmin": mark.limits[0], "zmax": mark.limits[1], "showscale": mark.scale_title is not None,
-        "colorbar": {"title": {"text": _text(mark.scale_title or ""), "side": "right"}, "thickness": 12, "lenmode": "pixels", "len": 170},
-        "xgap": 2 * (mark.gaps and mark.x_edges is None), "ygap": 2 * mark.gaps, "hoverongaps": False,
-        "text": mark.texts and [_texts(row) for row in mark.texts], "texttemplate": mark.texts and "%{text}",
-        "textfont": {"size": 12}, "hovertext": mark.hover and [_texts(row) for row in mark.hover],
-    }  # fmt: skip
+        "type": "heatmap",
+        "z": np.asarray(mark.values, dtype=np.float32),
+        "x": mark.x_edges,
+        "colorscale": scale,
+        "zmin": mark.limits[0],
+        "zmax": mark.limits[1],
+        "showscale": mark.scale_title is not None,
+        "colorbar": {
+            "title": {"text": _text(mark.scale_title or ""), "side": "right"},
+            "thickness": 12,
+            "lenmode": "pixels",
+            "len": 170,
+        },
+        "xgap": 2 * (mark.gaps and mark.x_edges is None),
+        "ygap": 2 * mark.gaps,
+        "hoverongaps": False,
+        "text": mark.texts and [_texts(row) for row in mark.texts],
+        "texttemplate": mark.texts and "%{text}",
+        "textfont": {"size": 12},
+        "hovertext": mark.hover and [_texts(row) for row in mark.hover],
+    }

@@ -9,10 +9,10 @@ from brise.figures import chart as c
 from brise.figures.chart import Axis, Bars, Chart, Grid, Line, Panel, Points
 from brise.figures.labels import numbered, short_pattern
 from brise.stats.patterns import comparable, find_patterns, name_pattern
-from brise.types import Floats, Ints
+from brise.types import Ints
 
 _STATES = {"missing": "#BBBBBB", "partly filled": c.YELLOW, "present": c.GREEN}
-_MOST_ROWS, _MOST_COLUMNS = 240, 300
+_MOST_NAMED, _MOST_ROWS, _MOST_COLUMNS = 45, 200, 300
 
 
 def _sorted_groups(cohort: Cohort) -> list[Ints]:
@@ -60,14 +60,9 @@ def presence(cohort: Cohort) -> Chart:
     )
 
 
-def _binned(values: Floats, most: int) -> Floats:
-    """Means over runs of rows. A run that is mostly missing is missing."""
-    if len(values) <= most:
-        return values
-    starts = np.linspace(0, len(values), most, endpoint=False).astype(int)
-    known = np.add.reduceat(~np.isnan(values), starts, dtype=float)
-    known[2 * known < np.diff([*starts, len(values)])[:, None]] = np.nan
-    return np.add.reduceat(np.nan_to_num(values), starts) / known
+def _spaced(count: int, places: int) -> Ints:
+    """Evenly spaced picks. Averaging instead would make the larger group look less variable."""
+    return np.arange(places) * count // places
 
 
 def values(cohort: Cohort) -> Chart | None:
@@ -75,35 +70,31 @@ def values(cohort: Cohort) -> Chart | None:
     if not blocks:
         return None
     total = sum(len(block.spec.columns) for block in blocks)
-    parts, ticks, labels = [], [], []
+    names: list[str] = []
+    ticks, labels = [], []
     for block in blocks:
-        table = pd.DataFrame(
-            np.array([cohort.dataset.profiles[name].column.values[cohort.rows] for name in block.spec.columns]).T
-        )
-        scores = ((table - table.mean()) / table.std().where(lambda sd: sd > 0, 1)).to_numpy().T
-        share = len(scores) if total <= _MOST_ROWS else max(_MOST_ROWS * len(scores) // total, 1)
-        scores = _binned(scores, share) * np.sqrt(max(len(scores) / share, 1))
-        parts.append(
-            np.repeat(scores, 1 if total <= 45 else -(-min(total, _MOST_ROWS) // 22 // len(scores)) or 1, axis=0)
-        )
-        ticks.append(sum(map(len, parts)) - len(parts[-1]) / 2 - 0.5)
-        labels.append(f"{c.wrapped(block.spec.name)} ({len(block.spec.columns):,})")
-    matrix, panels = np.vstack(parts), []
+        columns = block.spec.columns
+        height = len(columns) if total <= _MOST_NAMED else max(_MOST_ROWS * len(columns) // total, 10)
+        names += [columns[place] for place in _spaced(len(columns), height)]
+        ticks.append(len(names) - height / 2 - 0.5)
+        labels.append(f"{c.wrapped(block.spec.name)} ({len(columns):,})")
+    table = pd.DataFrame(np.array([cohort.dataset.profiles[name].column.values[cohort.rows] for name in names]).T)
+    scores = ((table - table.mean()) / table.std().where(lambda sd: sd > 0, 1)).to_numpy()
+    panels: list[Panel] = []
     for name, members in zip(cohort.groups.names, _sorted_groups(cohort), strict=True):
-        shown = _binned(matrix[:, members].T, _MOST_COLUMNS).T
-        backdrop = Grid(
-            np.zeros((len(shown), 1)), [c.GREY] * 2, (0, 1), x_edges=[-0.5, shown.shape[1] - 0.5], gaps=False
-        )
+        shown = scores[members[_spaced(len(members), min(len(members), _MOST_COLUMNS))]].T
+        edges = (-0.5, shown.shape[1] - 0.5)
+        backdrop = Grid(np.zeros((len(shown), 1)), [c.GREY] * 2, (0, 1), x_edges=edges, gaps=False)
         grid = Grid(shown, c.DIVERGING, (-2.5, 2.5), "SD from the mean" if panels else None, gaps=False)
-        panels.append(_group_panel(cohort, name, len(members), [backdrop, grid], (-0.5, shown.shape[1] - 0.5)))
-    caption = "Each row is a variable, standardised; categories show by their position in the list of levels. Grey is missing."
-    if total > _MOST_ROWS or max(cohort.in_x.sum(), (~cohort.in_x).sum()) > _MOST_COLUMNS:
-        caption += " Neighbouring cells are averaged to fit."
-    if total > 45:
-        y, height = Axis("", labels, ticks, (len(matrix) - 0.5, -0.5)), 560
+        panels.append(_group_panel(cohort, name, len(members), [backdrop, grid], edges))
+    caption = "Each row is a variable, standardised, and each column a subject. A category shows its level's number."
+    if len(set(names)) < total or max(cohort.in_x.sum(), (~cohort.in_x).sum()) > _MOST_COLUMNS:
+        caption += " There are too many to draw, so these are evenly spaced among them."
+    if total > _MOST_NAMED:
+        y, height = Axis("", labels, ticks, (len(names) - 0.5, -0.5)), 560
     else:
-        names = [c.wrapped(name, 48) for block in blocks for name in block.spec.columns]
-        y, height = c.rows(names), c.height_for(names, 130, 18)
+        labels = [c.wrapped(name, 48) for name in names]
+        y, height = c.rows(labels), c.height_for(labels, 130, 18)
     return Chart("The values", caption, panels, y, max(height, 280), {"missing": c.GREY})
 
 
@@ -156,11 +147,11 @@ def sharing(cohort: Cohort) -> Chart:
         shared,
         c.SEQUENTIAL,
         (0, shared.max()),
-        "Shared modalities",
+        None if len(shared) <= 20 else "Shared modalities",
         texts=shared.astype(str).tolist() if len(shared) <= 20 else None,
         hover=hover,
     )
-    caption = "Two patterns are compared on the modalities that they share. Where they share none, their subjects are never compared."
+    caption = "Each cell counts the modalities that two patterns share, and on which they are compared. Where they share none, their subjects are never compared."
     return Chart(
         "What the patterns share",
         caption,

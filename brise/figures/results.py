@@ -5,7 +5,7 @@ from scipy.special import gammaln
 
 from brise.analysis.analysis import Analysis, Sweep
 from brise.analysis.describe import percent
-from brise.analysis.findings import p_text, pair_reading
+from brise.analysis.findings import WITHIN_CHANCE, p_text, pair_readings
 from brise.analysis.pair_map import PairMap
 from brise.figures import chart as c
 from brise.figures.chart import Axis, Bars, Chart, Grid, Line, Panel, Points
@@ -49,6 +49,10 @@ def pair_names(analysis: Analysis) -> list[str]:
     return [f"within [{names[a]}]" if a == b else f"[{names[a]}] with [{names[b]}]" for a, b in study.design.pairs]
 
 
+def _on_two_lines(pair: str) -> str:
+    return "\n".join(c.wrapped(part, 52) for part in pair.replace("] with [", "]\nwith [").split("\n"))
+
+
 def _contributions(analysis: Analysis, test: str) -> tuple[np.ndarray, np.ndarray]:
     pairs = analysis.result.pairs
     return pairs[f"contribution_{test}"].to_numpy(), np.flatnonzero(pairs["in_v"] | (test == "c"))
@@ -88,7 +92,7 @@ def contribution_bars(analysis: Analysis, test: str) -> Chart:
     (values, included), names = _contributions(analysis, test), pair_names(analysis)
     ranked = included[np.argsort(-np.abs(values[included]), kind="stable")]
     top, rest = ranked[:_MOST_BARS], ranked[_MOST_BARS:]
-    labels = [c.wrapped(names[pair], 52) for pair in top] + [f"the other {len(rest):,} pairs together"] * bool(
+    labels = [_on_two_lines(names[pair]) for pair in top] + [f"the other {len(rest):,} pairs together"] * bool(
         len(rest)
     )
     lengths = np.array([*values[top], values[rest].sum()])[: len(labels)]
@@ -115,10 +119,9 @@ def directions(analysis: Analysis) -> Chart:
     pairs, (x, y) = analysis.result.pairs, analysis.result.groups
     z_x, z_y = pairs["z_x"].to_numpy(), pairs["z_y"].to_numpy()
     reach = 1.15 * max(3, np.abs(z_x).max(), np.abs(z_y).max())
-    hover = np.array(
-        [f"{name}\n{pair_reading(a, b, (x, y))}" for name, a, b in zip(pair_names(analysis), z_x, z_y, strict=True)]
-    )
-    clear = (pairs["pvalue_adjusted"] <= analysis.settings.alpha).to_numpy()
+    readings = np.array(pair_readings(analysis.result, analysis.settings.alpha))
+    hover = np.array([f"{name}\n{reading}" for name, reading in zip(pair_names(analysis), readings, strict=True)])
+    clear = readings != WITHIN_CHANCE
     corners = [
         "each group keeps to itself",
         c.wrapped(f"“{y}” is more scattered"),
@@ -126,7 +129,6 @@ def directions(analysis: Analysis) -> Chart:
     ]
     marks: list[c.Mark] = [
         Line(*c.segments([-reach, 0], [0, -reach], [reach, 0], [0, reach]), c.GREY, width=1),
-        Line([-2, 2, 2, -2, -2], [-2, -2, 2, 2, -2], c.GREY, "within chance", 1, dashed=True),
         Points(
             np.array([0.6, 0.6, -0.6]) * reach,
             np.array([0.88, -0.98, 0.88]) * reach,
@@ -134,12 +136,12 @@ def directions(analysis: Analysis) -> Chart:
             size=1,
             texts=corners,
         ),
-        Points(z_x[~clear], z_y[~clear], c.GREY, "pair", hover=hover[~clear].tolist()),
+        Points(z_x[~clear], z_y[~clear], c.GREY, WITHIN_CHANCE, hover=hover[~clear].tolist()),
         Points(
             z_x[clear],
             z_y[clear],
             c.RED,
-            "pair with adjusted p at or under the level",
+            "stands out, by its adjusted p-value",
             square=True,
             hover=hover[clear].tolist(),
         ),

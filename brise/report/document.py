@@ -95,7 +95,7 @@ def build_document(analysis: Analysis, with_subjects: bool) -> list[Part]:
         results.null_distribution(result.v, "BRISE-v"),
         *(draw(analysis, test) for test in "cv" for draw in (results.contribution_bars, results.contribution_matrix)),
         results.directions(analysis),
-        Listing("Pairs of patterns", tables.pairs(result), "P-values are adjusted over the pairs."),
+        Listing("Pairs of patterns", tables.pairs(result, settings.alpha), "P-values are adjusted over the pairs."),
         results.across_k(analysis, analysis.sweep()),
         *_adaptive(analysis),
         Text("heading", "The variables"),

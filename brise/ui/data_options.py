@@ -23,8 +23,27 @@ _FILE_CHOICES: dict[str, tuple[str, dict[Any, str]]] = {
     "decimal": ("Decimal mark", {".": "point", ",": "comma"}),
     "separator": ("Separator", {",": "comma", ";": "semicolon", "\t": "tab", "|": "bar", " ": "spaces"}),
     "header_row": ("Header", {0: "no header"} | {row: f"row {row}" for row in range(1, 51)}),
-    "encoding": ("Encoding", {name: name for name in ("utf-8", "utf-16", "cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "mac_roman", "gbk", "big5", "shift_jis", "euc_kr")}),
-}  # fmt: skip
+    "encoding": (
+        "Encoding",
+        {
+            name: name
+            for name in (
+                "utf-8",
+                "utf-16",
+                "cp1252",
+                "cp1250",
+                "cp1251",
+                "cp1253",
+                "cp1254",
+                "mac_roman",
+                "gbk",
+                "big5",
+                "shift_jis",
+                "euc_kr",
+            )
+        },
+    ),
+}
 _REPEATS = {
     None: "Ask if there are any", "first": "Use the first row", "last": "Use the last row", "mean": "Use the mean",
     "visits": "Make a modality per visit", "independent": "They are different people",
@@ -112,15 +131,24 @@ def _file(source: Source, read: list[Table]) -> None:
             )  # fmt: skip
         if len(sheets := bench.remember(f"sheets of {source.name}", None, lambda: sheet_names(source.content))) > 1:
             widgets.bound(
-                st.multiselect, "Sheets", f"sheets of {source.name}", [name for name in options.sheets or () if name in sheets],
-                lambda names: change(sheets=tuple(names) or None), options=sheets, placeholder="All that hold a table",
-            )  # fmt: skip
+                st.multiselect,
+                "Sheets",
+                f"sheets of {source.name}",
+                [name for name in options.sheets or () if name in sheets],
+                lambda names: change(sheets=tuple(names) or None),
+                options=sheets,
+                placeholder="All that hold a table",
+            )
         if len(bench.sources) > 1:
             names = list(dict.fromkeys(name for table in read for name in list(table.by_name)[:200]))
             widgets.bound(
-                st.selectbox, "This file's id column", f"id of {source.name}", options.id_column if options.id_column in names else _GUESS,
-                lambda name: change(id_column=None if name == _GUESS else name), options=[_GUESS, *names],
-            )  # fmt: skip
+                st.selectbox,
+                "This file's id column",
+                f"id of {source.name}",
+                options.id_column if options.id_column in names else _GUESS,
+                lambda name: change(id_column=None if name == _GUESS else name),
+                options=[_GUESS, *names],
+            )
             others = [other for other in bench.sources if other is not source]
             st.button("Remove this file", key=f"remove {source.name}", on_click=_reopen, args=(others,))
 
@@ -185,9 +213,12 @@ def suspects(dataset: Dataset) -> None:
     with st.container(height=260 if len(asked | confirmed) > 7 else "content", border=False):
         for (column, value), why in sorted((dict(list(asked.items())[:_MOST_SUSPECTS]) | confirmed).items()):
             widgets.bound(
-                st.checkbox, widgets.plain(f"{value} in {column}{why}"), f"code {column} {value}", (column, value) in confirmed,
+                st.checkbox,
+                widgets.plain(f"{value} in {column}{why}"),
+                f"code {column} {value}",
+                (column, value) in confirmed,
                 lambda missing, column=column, value=value: _set_code(column, value, missing),  # type: ignore[misc]
-            )  # fmt: skip
+            )
     if len(asked) > _MOST_SUSPECTS:
         st.caption(
             f"{len(asked) - _MOST_SUSPECTS:,} more follow as you tick these. Under Columns, a code can be set for all columns at once."
@@ -202,11 +233,16 @@ def _column_table(dataset: Dataset) -> pd.DataFrame:
         unused |= dict.fromkeys(session.current().settings.exclude, "you left it out")
     rows = [
         (
-            name, name not in unused, one.type, f"Not used: {unused[name]}" if name in unused else one.reason,
-            int(one.column.known.sum()), ", ".join(map(one.column.text_of, one.column.distinct[:5]))[:60], one.column.label,
+            name,
+            name not in unused,
+            one.type,
+            f"Not used: {unused[name]}" if name in unused else one.reason,
+            int(one.column.known.sum()),
+            ", ".join(map(one.column.text_of, one.column.distinct[:5]))[:60],
+            one.column.label,
         )
         for name, one in dataset.profiles.items()
-    ]  # fmt: skip
+    ]
     table = pd.DataFrame(rows, columns=["Column", "Use", "Type", "Why", "Filled", "Values", "Label"])
     return table if table["Label"].any() else table.drop(columns="Label")
 
@@ -253,12 +289,15 @@ def _columns(dataset: Dataset) -> None:
     ]:
         texts = one.column.distinct_texts()
         widgets.bound(
-            st.selectbox, widgets.plain(f"Order of {name}: {' < '.join(texts)}. Move to the end:"), f"order of {name}", None,
+            st.selectbox,
+            widgets.plain(f"Order of {name}: {' < '.join(texts)}. Move to the end:"),
+            f"order of {name}",
+            None,
             lambda last, name=name, texts=texts: state.change(  # type: ignore[misc]
                 orders=state.settings.orders | {name: tuple(sorted(texts, key=lambda text: text == last))}
             ),
             options=texts,
-        )  # fmt: skip
+        )
     first, second = st.columns(2)
     widgets.choice(
         first.selectbox,
@@ -267,10 +306,14 @@ def _columns(dataset: Dataset) -> None:
         {"limit": "the limit (0.5)", "half": "half of it (0.25)", "missing": "missing"},
     )
     widgets.bound(
-        second.multiselect, "Codes that mean missing in every column", "codes", list(state.settings.missing_codes.get(EVERY, ())),
+        second.multiselect,
+        "Codes that mean missing in every column",
+        "codes",
+        list(state.settings.missing_codes.get(EVERY, ())),
         lambda codes: state.change(missing_codes=state.settings.missing_codes | {EVERY: tuple(codes)}),
-        options=list(dict.fromkeys(["-999", "-99", "999", "9999", *state.settings.missing_codes.get(EVERY, ())])), accept_new_options=True,
-    )  # fmt: skip
+        options=list(dict.fromkeys(["-999", "-99", "999", "9999", *state.settings.missing_codes.get(EVERY, ())])),
+        accept_new_options=True,
+    )
     widgets.setting(st.checkbox, "Keep labels apart that differ only in case", "keep_case")
     with st.form("own code", border=False), st.container(horizontal=True, vertical_alignment="bottom"):
         st.selectbox(

@@ -108,9 +108,15 @@ def _groups(dataset: Dataset) -> None:
     chosen = match_name(state.settings.group, options) if state.settings.group else None
     first, second, third = st.columns(3)
     widgets.bound(
-        first.selectbox, "Column that holds the groups", "group", chosen, lambda name: name and _choose_column(dataset, name),
-        options=options, placeholder="Choose a column",
-    )  # fmt: skip
+        first.selectbox,
+        "Column that holds the groups",
+        "group",
+        chosen,
+        lambda name: name and _choose_column(dataset, name),
+        options=options,
+        placeholder="Choose a column",
+        help="A column named like a group is chosen to start with, and its two commonest values. Check that they are right.",
+    )
     if chosen is None:
         return
     column = dataset.profiles[chosen].column
@@ -138,10 +144,15 @@ def _values(column: Column, settings: Settings, places: list) -> None:
 
     for side, (place, label) in enumerate(zip(places, ("First group (X)", "Second group (Y)"), strict=True)):
         widgets.bound(
-            place.multiselect, label, label, sides[side], lambda values, side=side: choose(side, values),  # type: ignore[misc]
-            options=list(counts), format_func=lambda text: f"{text} ({counts.get(text, 0):,})",
+            place.multiselect,
+            label,
+            label,
+            sides[side],
+            lambda values, side=side: choose(side, values),  # type: ignore[misc]
+            options=list(counts),
+            format_func=lambda text: f"{text} ({counts.get(text, 0):,})",
             help="Choose several values to merge them into one group.",
-        )  # fmt: skip
+        )
 
 
 def _next_steps() -> None:

@@ -27,9 +27,11 @@ def show() -> None:
     analysis = widgets.analysis()
     st.info(widgets.plain(analysis.verdict))
     with_subjects = st.checkbox(
-        "Include the subjects' ids and the heatmap of their values", key=f"with subjects {id(widgets.bench())}", persist_state="session",
+        "Include the subjects' ids and the heatmap of their values",
+        key=f"with subjects {id(widgets.bench())}",
+        persist_state="session",
         help="Without this, a report holds no subject's id or row.",
-    )  # fmt: skip
+    )
     for place, (kind, (label, use)) in zip(st.columns(len(_FORMATS)), _FORMATS.items(), strict=True):
         place.download_button(
             label, partial(render, analysis, kind, with_subjects), f"brise-report.{kind}", MEDIA_TYPES[kind],

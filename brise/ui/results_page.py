@@ -22,10 +22,10 @@ def show() -> None:
     analysis = widgets.analysis()
     result, settings = analysis.result, analysis.settings
     with st.container(border=True):
-        st.header(widgets.plain(analysis.verdict), anchor=False)
-        st.markdown(
-            widgets.plain(" ".join([findings.explanation(result, settings), *findings.where(result, settings.alpha)]))
-        )
+        st.header(widgets.plain(analysis.verdict).replace(", p = ", ", p\u00a0=\u00a0"), anchor=False)
+        st.markdown(widgets.plain(findings.explanation(result, settings)))
+        if result.adaptive:
+            st.markdown(widgets.plain(" ".join(findings.where(result, settings.alpha))))
     _numbers(analysis)
     warnings = [check for check in analysis.checks if check.warning]
     if warnings:
@@ -106,7 +106,8 @@ def _contributions(analysis: Analysis) -> None:
         widgets.kept_chart(f"{draw.__name__} {test}", analysis, partial(draw, analysis, test))
     widgets.kept_chart("directions", analysis, lambda: results.directions(analysis))
     widgets.table(
-        widgets.bench().remember("pairs", analysis, lambda: tables.pairs(analysis.result)), "Each pair of patterns"
+        widgets.bench().remember("pairs", analysis, lambda: tables.pairs(analysis.result, analysis.settings.alpha)),
+        "Each pair of patterns",
     )
 
 
@@ -122,10 +123,10 @@ def _one_pair(analysis: Analysis) -> None:
     )
     row = pairs.loc[pair]
     adjusted = f", adjusted {findings.p_phrase(row['pvalue_adjusted'])}" * bool(analysis.result.permutations)
-    reading = findings.pair_reading(row["z_x"], row["z_y"], analysis.result.groups)
+    reading = findings.pair_readings(analysis.result, analysis.settings.alpha)[pair]
     st.markdown(
         widgets.plain(
-            f"Compared on {row['shared']}. z = {row['z_x']:.1f} for X and {row['z_y']:.1f} for Y{adjusted}. This suggests: {reading}."
+            f"Compared on {row['shared']}. z = {row['z_x']:.1f} for X and {row['z_y']:.1f} for Y{adjusted}. Reading: {reading}."
         )
     )
     widgets.kept_chart(

@@ -98,19 +98,33 @@ def _test(cohort: Cohort) -> None:
         if one.type not in ("text", "date") and len(one.column.distinct) > 1
     ]
     widgets.bound(
-        right.multiselect, "Adjust for", "strata", [cohort.dataset.column(name, "a stratum").name for name in state.settings.strata],
-        lambda names: state.change(strata=tuple(names)), placeholder="Nothing",
-        options=list(dict.fromkeys([*(column.name for column in cohort.strata), *(name for name in usable if name not in (cohort.dataset.id_column, cohort.groups.column.name))])),
+        right.multiselect,
+        "Adjust for",
+        "strata",
+        [cohort.dataset.column(name, "a stratum").name for name in state.settings.strata],
+        lambda names: state.change(strata=tuple(names)),
+        placeholder="Nothing",
+        options=list(
+            dict.fromkeys(
+                [
+                    *(column.name for column in cohort.strata),
+                    *(name for name in usable if name not in (cohort.dataset.id_column, cohort.groups.column.name)),
+                ]
+            )
+        ),
         help="Such as site, sex or age. Labels are then shuffled only among subjects of the same stratum, so it cannot explain a finding.",
-    )  # fmt: skip
+    )
     for column in cohort.strata:
         if cohort.dataset.profiles[column.name].column.levels is None and column.levels:
             widgets.bound(
-                right.text_input, widgets.plain(f"Cut {column.name} into bands at"), f"bands {column.name}",
+                right.text_input,
+                widgets.plain(f"Cut {column.name} into bands at"),
+                f"bands {column.name}",
                 " ".join(map(number_text, state.settings.bands.get(column.name, ()))),
                 lambda text, name=column.name: _set_bands(name, text),  # type: ignore[misc]
-                placeholder="Quartiles: " + ", ".join(column.levels), help="Numbers with spaces between them, such as 40 60.",
-            )  # fmt: skip
+                placeholder="Quartiles: " + ", ".join(column.levels),
+                help="Numbers with spaces between them, such as 40 60.",
+            )
     with st.expander("Expert options"):
         first, second, third = st.columns(3)
         widgets.setting(
@@ -205,15 +219,25 @@ def _modality(block: Block, cohort: Cohort, available: list[str]) -> None:
             else list(dict.fromkeys([*(one for one in _ADVICE if one != "precomputed"), spec.distance]))
         )
         widgets.bound(
-            places[1].selectbox, "Distance", f"distance of {name}", spec.distance, lambda distance: _edit(cohort, name, distance=distance, scaling=None),
-            options=distances, format_func=lambda one: (text := DISTANCE_NAMES.get(one, one))[0].upper() + text[1:],
+            places[1].selectbox,
+            "Distance",
+            f"distance of {name}",
+            spec.distance,
+            lambda distance: _edit(cohort, name, distance=distance, scaling=None),
+            options=distances,
+            format_func=lambda one: (text := DISTANCE_NAMES.get(one, one))[0].upper() + text[1:],
             help="\n\n".join(f"**{DISTANCE_NAMES[one]}**: {advice}" for one, advice in _ADVICE.items()),
-        )  # fmt: skip
+        )
         widgets.bound(
-            places[2].selectbox, "Scaling", f"scaling of {name}", spec.scaling, lambda scaling: _edit(cohort, name, scaling=scaling),
-            options=list(dict.fromkeys([*SCALINGS, spec.scaling])), disabled=block.is_matrix,
+            places[2].selectbox,
+            "Scaling",
+            f"scaling of {name}",
+            spec.scaling,
+            lambda scaling: _edit(cohort, name, scaling=scaling),
+            options=list(dict.fromkeys([*SCALINGS, spec.scaling])),
+            disabled=block.is_matrix,
             help="Puts the columns on one scale. **standard**: by mean and SD. **robust**: by median and quartiles. **rank**: by order alone. **log**: by ratios.",
-        )  # fmt: skip
+        )
         widgets.bound(
             places[3].number_input,
             "Weight",

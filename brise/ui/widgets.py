@@ -38,7 +38,7 @@ def plain(text: str) -> str:
     text = re.sub(
         r"(?<=:)(?=[\w+-]+:|material|[a-z-]+\[|//)|(?<=[-<>~])(?=[->=](?:\s|>|$))|(?<=www)(?=\.)", "\u2060", text
     )
-    return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", " ".join(text.split()))
+    return re.sub(r"[\\*_`\[\]<>#$~|&]|^[-+]|(?<=\d)[.)](?= )", r"\\\g<0>", " ".join(text.split()))
 
 
 def header(title: str, purpose: str) -> None:
@@ -116,7 +116,7 @@ def table(frame: pd.DataFrame, alt: str) -> None:
         column_config=formats,
         alt=alt,
         placeholder="",
-        height="content" if len(frame) < 16 else 420,
+        height="content" if len(frame) < 25 else 600,
     )
 
 

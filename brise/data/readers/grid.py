@@ -115,7 +115,7 @@ def _without_other_rows(grid: Grid, header: list[str], rows: Ints) -> Ints:
         filled = [cell for cell in cells.row(row) if cell]
         if filled[0].casefold().rstrip(":") in _SUMMARIES:
             dropped[int(row)] = "a summary"
-        elif len(filled) == 1 and cells.width > 1 and (len(filled[0].split()) > 1 or filled[0][0] in "#*(-"):
+        elif len(filled) == 1 and cells.width > 1 and (len(filled[0].split()) > 1 or filled[0][0] in "#*(-=`"):
             dropped[int(row)] = "a remark"
         else:
             break

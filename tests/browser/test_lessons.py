@@ -1,0 +1,48 @@
+import pytest
+from playwright.sync_api import expect
+
+
+def test_how_it_works_step_by_step(visit):
+    visitor = visit("how_it_works")
+    steps = {"2. Patterns": "Two patterns", "3. Neighbours": "neighbours of A", "4. Ranks": "inside the two squares",
+             "5. Shuffling": "Shuffle 150", "6. The p-value": "Of all 420 labellings"}  # fmt: skip
+    for step, text in steps.items():
+        visitor.main.get_by_text(step).click()
+        visitor.sees(text)
+    before = visitor.main.get_by_test_id("stAlert").inner_text()
+    visitor.main.get_by_role("slider").first.press("Home")
+    expect(visitor.main.get_by_test_id("stAlert")).not_to_have_text(before)
+    assert visitor.downloads("Download one as an exercise").startswith(b"id,group,blood_1,scan_1")
+
+
+@pytest.mark.parametrize(
+    ("page", "text"),
+    [
+        ("drop_or_impute", "imputing in each group in"),
+        ("shuffle_within", "ordinary shuffling gives"),
+        ("when_it_fails", "missingness in one group, BRISE-c gives"),
+        ("plan_a_study", "80% power"),
+    ],
+)
+def test_a_live_lesson_shows_results_and_hands_over_a_cohort(visit, page, text):
+    visitor = visit(page)
+    visitor.sees(text)
+    expect(visitor.main.locator(".js-plotly-plot")).to_be_visible()
+    visitor.clicks("Analyse one such cohort")
+    visitor.sees("Who has which modality")
+    visitor.goes_to("Results")
+    visitor.sees("the groups “group = X” and “group = Y” differ")
+
+
+def test_planning_takes_typed_patterns_or_the_open_cohorts(visit):
+    visitor = visit()
+    visitor.clicks("Sepsis")
+    visitor.sees("Comparing")
+    visitor.goes_to("Plan a study")
+    box = visitor.main.get_by_label("Patterns, and how common each is")
+    box.fill("MRI and so on")
+    box.press("Control+Enter")
+    visitor.sees("Line 1 is not a pattern")
+    visitor.main.get_by_text("Use the patterns of the open cohort").click()
+    visitor.sees("3 patterns, as common in each group")
+    visitor.sees("80% power")

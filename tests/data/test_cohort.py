@@ -1,0 +1,223 @@
+"""Column types, groups, modalities and blanks."""
+
+import files
+import numpy as np
+import pandas as pd
+import pytest
+from files import LAB, MRI, analysis, dataset, outcome, texts
+
+import brise
+from brise.analysis import tables
+
+TABLE = files.cohort()
+RNG = np.random.default_rng(1)
+
+
+def warned(found, title):
+    return next((check for check in found.checks if check.warning and check.title == title), None)
+
+
+@pytest.mark.parametrize(
+    ("values", "kind", "used"),
+    [
+        (RNG.normal(size=80), "numeric", True),
+        (RNG.integers(1, 5, 80), "ordered", True),
+        (RNG.choice(["Severe", "mild", "moderate"], 80), "ordered", True),
+        (RNG.choice(["0", "1", "2", ">2"], 80), "ordered", True),
+        (RNG.choice(["AA", "Aa", "aa"], 80), "categorical", True),
+        ([f"{n}%" for n in RNG.integers(20, 70, 80)], "numeric", True),
+        (pd.date_range("2020-01-01", periods=80).strftime("%d/%m/%Y"), "date", False),
+        ([f"seen on ward {n}, stable" for n in range(80)], "text", False),
+        (RNG.permutation(80) + 1000, "id", False),
+        ([7] * 80, "numeric", False),
+    ],
+)
+def test_types_are_guessed_with_a_reason(values, kind, used):
+    found = dataset(TABLE.assign(extra=values)).profiles["extra"]
+    assert (found.type, not found.left_out, bool(found.reason)) == (kind, used, True)
+    assert len(found.column.distinct) == len(set(values))
+
+
+def test_grades_take_their_usual_order_or_the_given_one():
+    table = TABLE.assign(pain=np.resize(["severe", "mild", "moderate"], 80))
+    assert dataset(table).profiles["pain"].column.levels == ("mild", "moderate", "severe")
+    order = ("None", "Café", "Heavy")
+    assert dataset(table, orders={"smoker": order}).profiles["smoker"].column.levels == order
+    with pytest.raises(brise.InputError, match="'smoker' cannot be numeric"):
+        dataset(table, types={"smoker": "numeric"})
+
+
+@pytest.mark.parametrize(
+    "numbers",
+    [
+        np.arange(80),
+        np.arange(80.0, 0, -1),
+        np.cumsum(RNG.integers(1, 900, 80)),
+        np.r_[1:41, 1:41],
+        np.r_[101:141, 1:41],
+        [f"{n:04}" for n in range(80)],
+        [f"2024{n:02}" for n in range(80)],
+    ],
+)
+@pytest.mark.parametrize("shuffled", [False, True])
+def test_a_row_number_in_a_file_sorted_by_group_gives_no_finding(numbers, shuffled):
+    table = TABLE.assign(seq=numbers)
+    if shuffled:
+        parts = {"a.csv": TABLE.sample(frac=1, random_state=0), "b.csv": table[["id", "seq"]]}
+        assert outcome(parts)[:3] == outcome({"a.csv": TABLE, "b.csv": TABLE[["id"]].assign(same=1)})[:3]
+    else:
+        assert outcome(table) == outcome(TABLE)
+
+
+@pytest.mark.parametrize(("how", "value"), [("limit", "0.5"), ("half", "0.25"), ("missing", None)])
+def test_detection_limits_follow_the_setting_and_are_counted(how, value):
+    found = dataset("id;crp\na;<0,5\nb;1,2\nc;3,4\nd;7\ne;2,2\nf;9,1\n", detection_limits=how)
+    assert texts(found, "crp")[:2] == [value, "1.2"]
+    assert "crp (1)" in files.said(found)
+
+
+@pytest.mark.parametrize("code", ["-999", "9999", "0", "haemolysed"])
+def test_likely_codes_are_pointed_out_and_changed_only_on_request(code):
+    table = TABLE.assign(chol=[code] * 3 + RNG.integers(150, 300, 77).tolist())
+    found = analysis(table)
+    assert [(one.column, one.value, one.count) for one in found.cohort.dataset.suspects] == [("chol", code, 3)]
+    assert texts(found.cohort.dataset, "chol")[0] == code
+    assert "chol" in warned(found, "Possible missing-value codes").finding
+    confirmed = dataset(table, missing_codes={"chol": [code]})
+    assert (texts(confirmed, "chol")[0], confirmed.profiles["chol"].type, confirmed.suspects) == (None, "numeric", [])
+
+
+def test_restating_columns_and_outcomes_are_warned_of():
+    case = TABLE.group == "case"
+    table = TABLE.assign(
+        sick=np.where(case ^ (TABLE.index == 3), "y", "n"),
+        score=9 * case + RNG.random(80),
+        survival_days=RNG.random(80),
+    )
+    found = analysis(table)
+    assert set(warned(found, "A column all but restates the group").columns) == {"sick", "score"}
+    assert warned(found, "Outcomes among the measurements").columns == ("survival_days",)
+    assert outcome(table, exclude=["sick", "score", "survival_days"]) == outcome(TABLE)
+    assert not warned(analysis(TABLE), "A column all but restates the group")
+
+
+def test_groups_by_values_merges_and_cuts_account_for_everyone():
+    table = TABLE.assign(stage=[None] * 4 + [1, 2, 3, 4] * 19)
+    merged = analysis(table, group="stage", levels=["1", "2,3"])
+    steps = merged.flow.set_index("Step")["All"]
+    assert steps[:4].to_dict() == {
+        "Subjects read": 80,
+        "Left out: no group label": 4,
+        "Left out: in another group": 19,
+        "In the two groups": 57,
+    }
+    assert (
+        steps["Subjects read"] - steps.filter(like="Left out:").sum()
+        == steps["Analysed by BRISE-c"]
+        == merged.result.c.n
+    )
+    assert tables.subjects(merged).iloc[:, -1].str.contains("analysed|BRISE-v").sum() == merged.result.c.n
+    assert (
+        outcome(table, group="stage", cut=2)
+        == outcome(table, group="stage>2")
+        == outcome(table, group="stage", levels=[["3", "4"], ["1", "2"]])
+    )
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        ({"group": "grup"}, "Did you mean 'group'"),
+        ({"group": "smoker"}, r"3 value\(s\), not two: Café"),
+        ({"levels": ["case", "healthy"]}, "no value 'healthy'"),
+        ({"levels": ["case", "CASE"]}, "in both groups"),
+        ({"cut": 1}, "not numeric"),
+        ({"group": "age", "cut": 200}, "has 0 subject"),
+        ({"strata": ["group"]}, "cannot be adjusted for"),
+        ({"modalities": [{"name": "a", "columns": ["id"]}]}, "'id' is no measurement"),
+        ({"modalities": [{"name": "a", "columns": ["age"]}, {"name": "b", "columns": ["age"]}]}, "in both 'a' and 'b'"),
+        ({"exclude": ["age", "smoker", *MRI, *LAB]}, "No measurements are left"),
+        ({"missing_codes": {"nope": ["1"]}}, "no column 'nope'"),
+        ({"alpha": 5}, "level must be between"),
+    ],
+)
+def test_bad_choices_name_the_cause(settings, message):
+    with pytest.raises(brise.InputError, match=message):
+        analysis(TABLE, **settings)
+
+
+def test_the_cohort_reaches_the_engine_as_the_defaults_say():
+    modalities = {
+        "core": brise.Modality(TABLE[["age", "smoker"]], distance="gower", scaling="rank"),
+        "mri": brise.Modality(TABLE[MRI], scaling="standard"),
+        "lab": brise.Modality(TABLE[LAB], scaling="standard"),
+    }
+    expected = brise.compare(modalities, TABLE.group, balance=True, permutations=0)
+    assert outcome(TABLE)[:2] == pytest.approx((expected.c.statistic, expected.v.statistic))
+
+
+def scattered(rate, size=400):
+    rng = np.random.default_rng(2)
+    names = [first + second for first in "uvw" for second in "abcdef"]
+    table = pd.DataFrame(rng.normal(size=(size, 18)), columns=names).mask(rng.random((size, 18)) < rate)
+    for block in (names[6:12], names[12:]):
+        table.loc[rng.random(size) < 0.4, block] = np.nan
+    return table.assign(group=np.arange(size) % 2)
+
+
+@pytest.mark.parametrize("rate", [0, 0.01, 0.03])
+def test_blocks_are_found_through_stray_blanks(rate):
+    blocks = analysis(scattered(rate)).cohort.blocks
+    assert [{name[0] for name in block.spec.columns} for block in blocks] == [{"u"}, {"v"}, {"w"}]
+    assert sum(len(block.spec.columns) for block in blocks) == 18
+
+
+@pytest.mark.parametrize("rate", [0.08, 0.15, 0.3])
+def test_heavy_scatter_does_not_shatter_the_cohort(rate):
+    found = analysis(scattered(rate))
+    assert len(found.result.patterns) <= 16
+    assert found.result.c.n >= 0.8 * 400
+    assert analysis(scattered(rate), blanks="shared-cells").result.c.n >= 0.97 * 400
+
+
+def test_the_proposal_and_the_trimming_are_blind_to_the_groups():
+    table = scattered(0.08)
+    first, second = (
+        analysis(table.assign(group=labels)).cohort for labels in (table.group, RNG.permutation(table.group))
+    )
+    assert [block.spec for block in first.blocks] == [block.spec for block in second.blocks]
+    assert (first.used == second.used).all()
+
+
+def test_the_three_ways_with_blanks():
+    table = TABLE.assign(a=RNG.normal(size=80), b=RNG.normal(size=80), leaky=RNG.normal(size=80))
+    table.loc[[0, 50], "a"], table.loc[::2, "leaky"] = np.nan, np.nan
+    chosen = [{"name": "m", "columns": ["a", "b", "leaky"]}, {"name": "age", "columns": ["age"]}]
+    trim, drop, share = (
+        analysis(table, modalities=chosen, blanks=how) for how in ("trim", "drop-subjects", "shared-cells")
+    )
+    assert (trim.cohort.blocks[0].set_aside, trim.cohort.blocks[0].used.sum()) == (["leaky"], 78)
+    assert "the patchy leaky, and the partly filled block of 2 subjects" in " ".join(trim.notes)
+    assert (drop.result.c.n, share.result.c.n) == (40, 80)
+    assert "can look like a difference" in warned(share, "Blanks inside modalities").finding
+
+
+def test_a_modality_of_cases_alone_is_explained_with_its_fix():
+    table = TABLE.copy()
+    table.loc[table.group == "control", MRI] = np.nan
+    found, lost = analysis(table), table.mri_left.notna().sum()
+    check = warned(found, "Patterns and groups barely overlap")
+    assert (check.modalities, check.remedy) == (("mri",), f"Leave out mri: that wins back {lost} subjects.")
+    assert analysis(table, exclude=MRI).result.c.n == found.result.c.n + lost
+
+
+def test_adjusting_for_age_bands_shows_who_is_lost():
+    found = analysis(TABLE, strata=["age"], bands={"age": [60]})
+    strata = tables.strata(found).set_index("Stratum")
+    assert strata.iloc[:, :2].sum(axis=1).to_dict() == {
+        "age: over 60": (TABLE.age > 60).sum(),
+        "age: up to 60": (TABLE.age <= 60).sum(),
+    }
+    assert strata["Left out"].sum() == 80 - found.result.c.n > 0
+    assert found.cohort.unused["age"] == "it is adjusted for"
+    assert "adjusted for age" in found.verdict

@@ -1,0 +1,82 @@
+import contextlib
+import csv
+import io
+from decimal import Decimal
+
+import files
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import brise
+from brise.data.blanks import fullest_block
+from brise.data.ids import match_ids
+from brise.data.numbers import spelling
+
+numbers = st.builds(
+    lambda digits, places: Decimal(digits).scaleb(-places), st.integers(-(10**9), 10**9), st.integers(0, 4)
+)
+marks = st.sampled_from([(".", ""), (".", ","), (".", "'"), (".", " "), (",", ""), (",", "."), (",", " ")])
+
+
+def written(number, decimal, thousands):
+    return f"{number:,f}".translate({ord("."): decimal, ord(","): thousands})
+
+
+@settings(max_examples=300)
+@given(numbers, marks, st.sampled_from(["", "<", "> ", "≤"]))
+def test_a_written_number_reads_back(number, marks, bound):
+    found = spelling(bound + written(number, *marks))
+    assert found.value(marks[0]) == float(number)
+    assert bool(found.bound) == bool(bound)
+
+
+@pytest.mark.parametrize(
+    "text", ["1,2,3", "12/05", "2024-01-31", "1.2.2024", "1e", "inf", "1_000", "3a", "1 2", "1e999", "-"]
+)
+def test_other_texts_are_no_numbers(text):
+    assert spelling(text) is None
+
+
+@settings(max_examples=150)
+@given(
+    st.lists(st.lists(st.none() | numbers, min_size=3, max_size=3), min_size=3, max_size=12),
+    marks, st.sampled_from(",;\t|"), st.sampled_from(["", "NA", "?"]), st.sampled_from(["utf-8", "utf-16"]),
+)  # fmt: skip
+def test_a_table_reads_back_or_the_doubt_is_stated(rows, marks, separator, blank, encoding):
+    cells = [[f"P{i}", *(blank if one is None else written(one, *marks) for one in row)] for i, row in enumerate(rows)]
+    csv.writer(text := io.StringIO(), delimiter=separator).writerows([["id", "a", "b", "c"], *cells])
+    content, expected = text.getvalue().encode(encoding), np.array(rows, dtype=float)
+
+    def read(**options):
+        found = files.dataset(content, files={"*": options})
+        return np.column_stack([found.profiles[name].column.values for name in "abc"]), files.said(found)
+
+    np.testing.assert_array_equal(read(decimal=marks[0])[0], expected)
+    if any(spelling(cell).proves for row in cells for cell in row[1:] if cell != blank):
+        np.testing.assert_array_equal(read()[0], expected)
+
+
+@settings(max_examples=300)
+@given(st.lists(st.sampled_from([*'ab01 ,,;\t\n\n"<.-é', "id", "NA", "12.5", "group"]), max_size=60).map("".join))
+def test_any_text_is_read_or_refused_with_a_message(text):
+    with contextlib.suppress(brise.InputError):
+        found = files.dataset(text)
+        assert all(len(one.column.values) == len(found.ids) for one in found.profiles.values())
+
+
+@given(st.sets(st.integers(1, 300), min_size=1), st.sampled_from(["p{:04}", "P {}", "P{}-01A", "P{:03}_plasma"]))
+def test_respelled_ids_find_their_own_subject(numbers, form):
+    found = match_ids([form.format(number) for number in numbers], [f"P{number}" for number in range(1, 301)], False)
+    assert found.subject_of == {form.format(number): f"P{number}" for number in numbers}
+
+
+@given(st.integers(0, 10_000), st.integers(1, 6))
+def test_trimming_keeps_the_most_cells_possible(seed, width):
+    known = np.random.default_rng(seed).random((width, 30)) < np.linspace(0.5, 1, width)[:, None]
+    subsets = [np.array([code >> bit & 1 for bit in range(width)], dtype=bool) for code in range(1, 2**width)]
+    keep = fullest_block(known)
+    assert keep.sum() * known[keep].all(axis=0).sum() == max(
+        one.sum() * known[one].all(axis=0).sum() for one in subsets
+    )

@@ -1,0 +1,136 @@
+"""Joining, stacking, and several rows per subject."""
+
+import files
+import numpy as np
+import pandas as pd
+import pytest
+from files import LAB, MRI, dataset, outcome, said, texts
+from scipy.spatial.distance import cdist
+
+import brise
+
+TABLE = files.cohort()
+CLINIC, SCANS, BLOOD = TABLE.iloc[:, :4], TABLE[["id", *MRI]].dropna(), TABLE[["id", *LAB]].dropna()
+VISITS = "id,visit,group,crp\na,2,x,4\na,1,,2\nb,1,y,10\nb,10,,20\nb,2,,30\nc,1,x,5\n"
+
+
+@pytest.mark.parametrize(
+    "respell",
+    [str, str.lower, lambda id: f"P {int(id[1:])}", lambda id: f"{id}-01A-11R"],
+    ids=["exact", "case", "zeros and spaces", "barcodes"],
+)
+def test_a_file_per_modality_equals_one_table(respell):
+    scans = SCANS.assign(id=SCANS.id.map(respell)).rename(columns={"id": "sample"})[::-1]
+    assert outcome({"scans.csv": scans, "blood.csv": BLOOD, "clinic.csv": CLINIC}) == outcome(TABLE)
+
+
+def test_matches_and_strays_are_reported_and_ids_stay_out_of_exports():
+    scans = pd.concat(
+        [SCANS.head(5).assign(id=SCANS.id.head(5).str.lower()), SCANS[5:], SCANS.head(1).assign(id="Q999")]
+    )
+    found = files.analysis({"clinic.csv": CLINIC, "scans.csv": scans})
+    (note,) = [note for note in found.cohort.dataset.notes if "match" in note.text]
+    assert f"{len(SCANS)} of {len(scans)} ids match" in note.text and "5 of them apart from case" in note.text
+    assert "Q999" in note.examples and "Q999" not in found.to_json()
+    assert len(dataset({"clinic.csv": CLINIC, "scans.csv": scans}, exact_ids=True).ids) == 86
+
+
+def test_007_and_7_are_two_subjects_in_one_file_and_one_across_two():
+    assert dataset("id,x\n007,1\n7,2\n8,3\n").ids == ["007", "7", "8"]
+    joined = dataset({"a.csv": "id,x\n007,1\n008,2\n012,3\n", "b.csv": "id,y\n12,30\n7,10\n8,20\n"})
+    assert dict(zip(texts(joined, "x"), texts(joined, "y"), strict=True)) == {"1": "10", "2": "20", "3": "30"}
+
+
+def test_features_in_rows_are_recognised_by_the_other_files_ids():
+    assert outcome(
+        {"clinic.csv": CLINIC, "blood.csv": BLOOD, "scans.csv": SCANS.set_index("id").T.to_csv()}
+    ) == outcome(TABLE)
+
+
+def test_a_labelled_distance_matrix_is_a_modality():
+    scores = (SCANS[MRI] - SCANS[MRI].mean()) / SCANS[MRI].std(ddof=0)
+    matrix = pd.DataFrame(cdist(scores, scores, "sqeuclidean"), SCANS.id, SCANS.id)
+    for written in (matrix[::-1], matrix.where(np.tri(len(matrix), dtype=bool))):
+        assert outcome({"clinic.csv": CLINIC, "blood.csv": BLOOD, "scans.csv": written.to_csv()}) == outcome(TABLE)
+
+
+def test_a_file_per_group_is_stacked():
+    parts = {f"{name}.csv": rows.drop(columns="group") for name, rows in TABLE.groupby("group")}
+    assert outcome(parts, group="file") == outcome(TABLE)
+    renumbered = {name: rows.assign(id=range(1, 41)) for name, rows in parts.items()}
+    with pytest.raises(brise.InputError, match="share 40 ids.*--combine stack"):
+        outcome(renumbered, group="file")
+    assert outcome(renumbered, group="file", combine="stack") == outcome(TABLE)
+
+
+def test_files_that_cannot_be_joined_are_refused():
+    with pytest.raises(brise.InputError, match=r"scans\.csv cannot be joined\. It has no id"):
+        dataset({"clinic.csv": CLINIC, "scans.csv": SCANS[MRI]})
+    with pytest.raises(brise.InputError, match="more than once"):
+        dataset({"a.csv": CLINIC, "b.csv": CLINIC})
+
+
+@pytest.mark.parametrize("text", [VISITS, "id,visit,group,crp\na,2,x,4\n,1,,2\nb,1,y,10\n,10,,20\n,2,,30\nc,1,x,5\n"])
+@pytest.mark.parametrize(
+    ("repeats", "expected"),
+    [
+        ("first", {"crp": ["2", "10", "5"]}),
+        ("last", {"crp": ["4", "20", "5"]}),
+        ("mean", {"crp": ["3", "20", "5"]}),
+        ("visits", {"crp@1": ["2", "10", "5"], "crp@2": ["4", "30", None], "crp@10": [None, "20", None]}),
+    ],
+)
+def test_several_rows_per_subject_need_a_choice(text, repeats, expected):
+    with pytest.raises(brise.InputError, match="several rows for 2 of its 3 subjects"):
+        dataset(text)
+    found = dataset(text, repeats=repeats, group="group")
+    assert {name: texts(found, name) for name in expected} == expected
+    assert texts(found, "group") == ["x", "y", "x"]
+
+
+def test_the_last_row_is_never_filled_in_from_an_earlier_one():
+    text = "id,visit,crp\na,1,2\na,2,\nb,1,3\nb,2,\nc,1,4\nc,2,6\nd,1,5\n"
+    assert texts(dataset(text, repeats="last"), "crp") == [None, None, "6", "5"]
+
+
+@pytest.mark.parametrize("name", ["Patient ID", "subject_no", "RID", "Kennung"])
+def test_repeats_are_caught_under_any_name_of_the_id(name):
+    doubled = pd.concat([TABLE, TABLE.assign(age=TABLE.age + 1)]).rename(columns={"id": name})
+    with pytest.raises(brise.InputError, match="several rows for 80"):
+        dataset(doubled)
+    assert "count as different people" in said(dataset(doubled, repeats="independent"))
+
+
+def test_missing_codes_go_before_rows_are_averaged():
+    text = "id,crp\na,2\na,-999\nb,3\nb,5\nc,4\n"
+    assert texts(dataset(text, repeats="mean", missing_codes={"crp": ["-999"]}), "crp") == ["2", "4", "4"]
+
+
+def test_a_group_that_changes_has_no_mean_and_unclear_dates_give_no_order():
+    with pytest.raises(brise.InputError, match="has no mean"):
+        outcome(pd.concat([TABLE, TABLE.head(1).assign(group="control")]), repeats="mean")
+    dated = "id,date,crp\na,02/01/2024,1\na,01/03/2024,2\nb,02/01/2024,3\nc,{},4\n"
+    with pytest.raises(brise.InputError, match="day or the month first"):
+        dataset(dated.format("05/05/2024"), repeats="first")
+    assert texts(dataset(dated.format("05/25/2024"), repeats="first"), "crp")[0] == "2"
+
+
+def test_redcap_events_forms_checkboxes_and_status():
+    data = (
+        "record_id,redcap_event_name,sex,intake_complete,crp,sign___1,sign___2,labs_complete\n"
+        "1,base_arm_1,1,2,5.5,1,0,2\n1,week_4_arm_1,,,6.5,0,1,2\n"
+        "2,base_arm_1,2,2,,0,0,0\n3,base_arm_1,1,2,7.5,0,1,1\n3,week_4_arm_1,,,8.5,1,0,2\n"
+    )
+    dictionary = (
+        'Variable / Field Name,Form Name,Field Type,Field Label,"Choices, Calculations, OR Slider Labels"\n'
+        'record_id,intake,text,Record,\nsex,intake,radio,Sex,"1, Female | 2, Male"\ncrp,labs,text,CRP,\n'
+        'sign,labs,checkbox,Signs,"1, Fever | 2, Rash"\n'
+    )
+    found = dataset({"data.csv": data, "dictionary.csv": dictionary})
+    assert texts(found, "sex") == ["Female", "Male", "Female"]
+    assert texts(found, "sign___1@base") == texts(dataset(data), "sign___1@base") == ["1", None, "0"]
+    used = {name: one.column.origin for name, one in found.profiles.items() if not one.left_out}
+    assert used == {
+        "sex": "intake", "crp@base": "labs", "crp@week_4": "labs at week_4", "sign___1@base": "labs",
+        "sign___1@week_4": "labs at week_4", "sign___2@base": "labs", "sign___2@week_4": "labs at week_4",
+    }  # fmt: skip
