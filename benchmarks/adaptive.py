@@ -1,6 +1,5 @@
 """Size, power and aim of the adaptive test, and adjustment for a site. Writes the tables of docs/adaptive.md."""
 
-import argparse
 from collections.abc import Callable
 from functools import partial
 
@@ -10,7 +9,7 @@ import pandas as pd
 import brise
 from benchmarks import published
 from benchmarks.differences import HELD_OUT, SEEN, cohort
-from benchmarks.pages import publish
+from benchmarks.pages import publish, run_parts
 from brise.simulate import Scenario, rejection_rates
 from brise.simulate.cohorts import FAMILIES, correlated_normal, draw
 from brise.simulate.study import interval, repeat
@@ -62,7 +61,7 @@ def size() -> None:
 
 
 def power() -> None:
-    rows = []
+    rows: list[tuple[str, int, float, float]] = []
     for family, theirs in published.POWER.items():
         cells = [(f"{family}-{letter}", d) for letter in "abc" for d in published.HIGH]
         for place, (setting, d) in enumerate(cells):
@@ -135,15 +134,5 @@ def site() -> None:
     publish(PAGE, "site", pd.DataFrame([["Plain", *rates[:3]], ["Adjusted", *rates[3:]]], columns=["Test", *TESTS]))
 
 
-def main() -> None:
-    parts = {"others": others, "aim": aim, "power": power, "size": size, "site": site}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", choices=parts)
-    only = parser.parse_args().only
-    for name, part in parts.items():
-        if only in (None, name):
-            part()
-
-
 if __name__ == "__main__":
-    main()
+    run_parts(__doc__, others=others, aim=aim, power=power, size=size, site=site)

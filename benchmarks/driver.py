@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
-from playwright.sync_api import Browser, Locator, Playwright, expect
+from playwright.sync_api import Browser, Locator, Playwright, Route, WebSocket, expect
 
 ROOT = Path(__file__).parents[1]
 PATIENCE_MS = 60_000
@@ -57,15 +57,17 @@ class Visitor:
             viewport={"width": 1280, "height": height}, color_scheme="dark" if dark else "light"
         )
         self.context.set_default_timeout(PATIENCE_MS)
-        self.context.route(
-            lambda url: not url.startswith((address, "file:")),
-            lambda route: (self.outside.append(route.request.url), route.abort()),
-        )
+        self.context.route(lambda url: not url.startswith((address, "file:")), self._block)
         self.page = self.context.new_page()
-        self.page.on(
-            "websocket",
-            lambda link: link.url.startswith(address.replace("http", "ws")) or self.outside.append(link.url),
-        )
+        self.page.on("websocket", self._watch)
+
+    def _block(self, route: Route) -> None:
+        self.outside.append(route.request.url)
+        route.abort()
+
+    def _watch(self, link: WebSocket) -> None:
+        if not link.url.startswith(self.address.replace("http", "ws")):
+            self.outside.append(link.url)
 
     @property
     def main(self) -> Locator:

@@ -1,6 +1,8 @@
 """Writes measured tables into the docs, so that no figure is copied by hand."""
 
+import argparse
 import re
+from collections.abc import Callable
 from pathlib import Path
 
 import pandas as pd
@@ -24,3 +26,13 @@ def publish(page: str, name: str, *parts: str | pd.DataFrame) -> None:
         before += f"\n{opening}{closing}\n"
     after = re.sub(f"{opening}.*?{closing}", lambda _: f"{opening}{text}\n{closing}", before, flags=re.DOTALL)
     path.write_text(after, encoding="utf-8")
+
+
+def run_parts(description: str | None, **parts: Callable[[], None]) -> None:
+    """A benchmark's command line: all of its parts, or the one named by --only."""
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("--only", choices=parts)
+    only = parser.parse_args().only
+    for name, part in parts.items():
+        if only in (None, name):
+            part()

@@ -1,13 +1,12 @@
 """Rerun the paper's size and power tables and its figure. Writes those of docs/reproduction.md."""
 
-import argparse
 from dataclasses import replace
 
 import pandas as pd
 from matplotlib.figure import Figure
 
 from benchmarks import published
-from benchmarks.pages import DOCS, publish
+from benchmarks.pages import DOCS, publish, run_parts
 from brise.simulate import Scenario, rejection_rates
 from brise.simulate.cohorts import FAMILIES
 
@@ -95,15 +94,5 @@ def figure() -> None:
     page.savefig(DOCS / "power-by-rate.png", dpi=100)
 
 
-def main() -> None:
-    parts = {"power": power, "size": size, "figure": figure}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", choices=parts)
-    only = parser.parse_args().only
-    for name, part in parts.items():
-        if only in (None, name):
-            part()
-
-
 if __name__ == "__main__":
-    main()
+    run_parts(__doc__, power=power, size=size, figure=figure)

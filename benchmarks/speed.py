@@ -1,6 +1,5 @@
 """Time and memory against a floor timed in the same run. Writes the tables of docs/performance.md."""
 
-import argparse
 import multiprocessing
 import platform
 import resource
@@ -17,7 +16,8 @@ from scipy.spatial.distance import cdist
 from threadpoolctl import threadpool_info, threadpool_limits
 
 import brise
-from benchmarks.pages import publish
+from benchmarks.browser import browser
+from benchmarks.pages import publish, run_parts
 from brise.stats.compare import sweep
 from brise.stats.study import Study
 from brise.types import Bools, Floats
@@ -29,7 +29,9 @@ Cohort = tuple[dict[str, Floats], Bools]
 
 def simulated(present: Bools, columns: tuple[int, ...]) -> Cohort:
     rng = np.random.default_rng(0)
-    modalities = {f"m{index}": rng.standard_normal((len(present), width)) for index, width in enumerate(columns)}
+    modalities: dict[str, Floats] = {
+        f"m{index}": rng.standard_normal((len(present), width)) for index, width in enumerate(columns)
+    }
     for values, has in zip(modalities.values(), present.T, strict=True):
         values[~has] = np.nan
     return modalities, rng.random(len(present)) < 0.3
@@ -164,6 +166,8 @@ def comparisons() -> None:
     add("Chi-square", one_run, "a dense version", partial(dense_brise, modalities, in_x))
     ten = partial(sweep, ks=range(2, 21, 2), permutations=0, rng=0, graph="knn", rare_fraction=0.1)
     add("k = 2, 4, ..., 20, chi-square", lambda: ten(Study(modalities, in_x)), "one run", one_run, "2")
+    shuffled = partial(brise.compare, modalities, in_x)
+    add("The same, 9,999 permutations", lambda: ten(Study(modalities, in_x), permutations=9999), "one run", shuffled)
     levels = {name: np.round(values) for name, values in modalities.items()}
     for distance, metric, data in (
         ("gower", "cityblock", modalities), ("manhattan", "cityblock", modalities), ("hamming", "hamming", levels),
@@ -187,22 +191,12 @@ def _all_pairs(blocks: list[Floats], metric: str) -> None:
         cdist(block, block, metric)
 
 
-def main() -> None:
-    parts = {"cases": main_cases, "growth": growth, "comparisons": comparisons}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", choices=parts)
-    only = parser.parse_args().only
-    with threadpool_limits(1):
-        for name, part in parts.items():
-            if only in (None, name):
-                part()
+def software() -> None:
     blas = threadpool_info()[0]
-    publish(
-        "performance.md", "software",
-        f"Python {platform.python_version()}, numpy {np.__version__}, {blas['internal_api']} {blas['version']} "
-        f"({blas.get('architecture')} kernels), one thread.",
-    )  # fmt: skip
+    library = f"{blas['internal_api']} {blas['version']} with {blas.get('architecture')} kernels"
+    publish("performance.md", "software", f"Python {platform.python_version()}, numpy {np.__version__}, {library}.")
 
 
 if __name__ == "__main__":
-    main()
+    with threadpool_limits(1):
+        run_parts(__doc__, software=software, cases=main_cases, growth=growth, comparisons=comparisons, browser=browser)

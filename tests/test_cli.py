@@ -22,7 +22,8 @@ def cli(tmp_path, monkeypatch, capsys):
 
 def test_run_gives_the_librarys_numbers_and_saved_settings_repeat_them(cli, tmp_path):
     code, out, _ = cli(
-        "run a.csv --group group --k 5 --permutations 199 --seed 3 --adaptive --json --save-settings s.json --report r.html"
+        "run a.csv --group group --k 5 --permutations 199 --seed 3 --adaptive --json --save-settings s.json "
+        "--report r.html"
     )
     expected = brise.analyse(
         "a.csv", brise.Settings(group="group", k=5, permutations=199, seed=3, adaptive=True)
@@ -43,7 +44,8 @@ def test_run_gives_the_librarys_numbers_and_saved_settings_repeat_them(cli, tmp_
 
 def test_given_modalities_are_the_only_ones(cli):
     out = cli(
-        "run a.csv --group group --levels control case --modality m=mri_left,mri_right --distance m=manhattan --weight m=2 --json"
+        "run a.csv --group group --levels control case --modality m=mri_left,mri_right --distance m=manhattan "
+        "--weight m=2 --json"
     )[1]
     found = json.loads(out)
     assert [(one["name"], one["distance"], one["weight"]) for one in found["modalities"]] == [("m", "manhattan", 2)]

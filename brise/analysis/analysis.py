@@ -51,7 +51,7 @@ class Prepared:
     @cached_property
     def complete_cases(self) -> Study | None:
         try:
-            return self._study(self.cohort.used.all(axis=1))
+            return self._study(self.cohort.has_all)
         except InputError:
             return None
 
@@ -118,11 +118,12 @@ class Analysis:
 
     @cached_property
     def complete_case(self) -> str:
-        everyone, study = self.cohort.used.all(axis=1), self.prepared.complete_cases
-        if everyone.sum() == self.cohort.used.any(axis=1).sum():
+        everyone, study = self.cohort.has_all, self.prepared.complete_cases
+        if everyone.sum() == self.cohort.has_any.sum():
             return "Everyone has every modality, so this is a complete-case analysis already."
         counts = [int((everyone & side).sum()) for side in (self.cohort.in_x, ~self.cohort.in_x)]
-        return findings.complete_case(study and self.prepared.run(study, self.settings, silent), counts, self.result)
+        found = self.prepared.run(study, self.settings, silent) if study else None
+        return findings.complete_case(found, counts, self.result)
 
     def sweep(self, progress: Progress = silent) -> Sweep:
         """Large cohorts get chi-square p-values, since ten permutation tests would be slow."""

@@ -1,6 +1,7 @@
 """Checks that need no test result, so that they can be put right before one is seen."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,7 +19,8 @@ from brise.types import Bools, Floats
 
 _OUTCOME = re.compile(
     r"\b(death|dead|died|deceased|mortality|surv\w*|outcome|event|censor\w*|follow ?up|futime|fu (time|days|months)|"
-    r"n days|d time|s?los|length of stay|days to|time to|os|pfs|dfs|relapse|readmi\w+|hospdead|discharge\w*)\b|^(time|status)$"
+    r"n days|d time|s?los|length of stay|days to|time to|os|pfs|dfs|relapse|readmi\w+|hospdead|"
+    r"discharge\w*)\b|^(time|status)$"
 )
 _FEWEST = 10  # subjects on each side for a comparison in a check
 
@@ -82,7 +84,8 @@ def _restating(cohort: Cohort) -> Check | None:
         "A column all but restates the group",
         True,
         f"Each of these tells the groups apart almost perfectly: {listing(found)}.",
-        "If it is another coding of the group, or was used to define it, the finding is circular. Leave it out (--exclude).",
+        "If it is another coding of the group, or was used to define it, the finding is circular. Leave it out "
+        "(--exclude).",
         columns=tuple(found),
     )
 
@@ -96,7 +99,8 @@ def _outcomes(cohort: Cohort) -> Check | None:
         "Outcomes among the measurements",
         True,
         f"By their names, these may be outcomes or follow-up times: {listing(found, 10)}.",
-        "They often differ just because of how the groups were defined. Leave them out (--exclude) unless you mean to compare them.",
+        "They often differ just because of how the groups were defined. Leave them out (--exclude) unless you "
+        "mean to compare them.",
         columns=tuple(found),
     )
 
@@ -128,7 +132,7 @@ def _left_out(cohort: Cohort, study: Study) -> Check:
 
 def overlap(cohort: Cohort, settings: Settings) -> Check | None:
     """Where a modality comes with one group alone, its patterns have nobody to compare with."""
-    with_data = cohort.used.any(axis=1)
+    with_data = cohort.has_any
     lost = with_data & ~comparable(cohort.used, cohort.in_x, settings.min_per_group)
     if all(lost[side].sum() <= 0.15 * with_data[side].sum() for side in (cohort.in_x, ~cohort.in_x)):
         return None
@@ -156,7 +160,8 @@ def _blanks(cohort: Cohort, settings: Settings) -> Check | None:
         return Check(
             "Blanks inside modalities",
             True,
-            "Subjects are compared on the cells that both have. If one group has more blanks, or other ones, that alone can look like a difference.",
+            "Subjects are compared on the cells that both have. If one group has more blanks, or other ones, "
+            "that alone can look like a difference.",
             "Confirm the result with the blanks set aside.",
         )
     patchy = [name for name, why in cohort.unused.items() if why == TOO_PATCHY]
@@ -165,7 +170,10 @@ def _blanks(cohort: Cohort, settings: Settings) -> Check | None:
     used = sum(block.cells_used for block in cohort.blocks)
     if used == recorded:
         return None
-    finding = f"{percent(used / recorded)} of the {recorded:,} recorded values are used; the rest were set aside because of blanks."
+    finding = (
+        f"{percent(used / recorded)} of the {recorded:,} recorded values are used; the rest were set aside "
+        "because of blanks."
+    )
     finding += f" Too patchy for any modality: {listing(patchy)}." * bool(patchy)
     remedy = (
         "On the Set-up page, choose the columns that matter most, or compare on shared cells (--blanks shared-cells)."
@@ -223,7 +231,7 @@ def _values_and_missingness(cohort: Cohort, ranked: list[tuple[Floats, Bools, li
                 about += [f"whether a subject has {target} goes with {name}" for name in names]
     title = "Values and missingness"
 
-    def strongest(parts: list[Floats], tests_each: int) -> tuple[str, float]:
+    def strongest(parts: Sequence[Floats], tests_each: int) -> tuple[str, float]:
         z = np.concatenate([[np.nan], *parts])[1:]
         if np.isnan(z).all():
             return "", 1.0
@@ -234,8 +242,10 @@ def _values_and_missingness(cohort: Cohort, ranked: list[tuple[Floats, Bools, li
         return Check(
             title,
             True,
-            f"It seems that {what}, and not in the same way in the two groups (adjusted {p_phrase(pvalue)}). The test's assumption is in doubt.",
-            "Ask why the modality was measured in each group. Adjust for the site or the reason if you have it, or repeat the test without that modality.",
+            f"It seems that {what}, and not in the same way in the two groups (adjusted {p_phrase(pvalue)}). The "
+            "test's assumption is in doubt.",
+            "Ask why the modality was measured in each group. Adjust for the site or the reason if you have it, "
+            "or repeat the test without that modality.",
         )
     if pvalue_alike <= 0.05:
         finding = f"Missingness is not random: {what_alike} (adjusted {p_phrase(pvalue_alike)})."

@@ -12,7 +12,7 @@ from brise.types import Bools, Floats, Ints
 def flow(cohort: Cohort, result: Result) -> pd.DataFrame:
     """The rows that begin with "Left out" take the first row down to those analysed."""
     groups, in_x = cohort.groups, cohort.in_x
-    rows: list[tuple[str, int | None, int | None, int]] = []
+    rows: list[tuple[str | int | None, ...]] = []
 
     def add(step: str, who: Bools, x: Bools | None = None, always: bool = False) -> None:
         if always or who.any():
@@ -28,7 +28,7 @@ def flow(cohort: Cohort, result: Result) -> pd.DataFrame:
     add("Left out: in another group", groups.column.known & ~grouped)
     add("In the two groups", grouped, groups.in_x)
     add("Left out: no value to adjust for", grouped & ~np.isin(np.arange(len(grouped)), cohort.rows), groups.in_x)
-    recorded = cohort.state.any(axis=1)
+    recorded = cohort.state.sum(axis=1) > 0
     add("Left out: no measurements", ~recorded, in_x)
     add("Left out: blanks inside modalities", because(patterns.NO_MODALITY) & recorded, in_x)
     for reason in (patterns.THIN_PATTERN, patterns.THIN_STRATUM):
@@ -49,7 +49,7 @@ def as_numbers(block: Block) -> tuple[Floats, list[str], Bools]:
     """Subject by variable, with a category as 0/1 per level; the names; and which are such shares."""
     if block.is_matrix:
         return np.empty((len(block.used), 0)), [], np.zeros(0, dtype=bool)
-    columns, names, is_share = [], [], []
+    columns, names, is_share = list[Floats](), list[str](), list[bool]()
     for values, one in zip(block.values.T, block.profiles, strict=True):
         column = one.column
         if one.type == "numeric" or (one.type == "ordered" and column.levels is None):

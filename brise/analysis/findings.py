@@ -1,5 +1,7 @@
 """Results in words."""
 
+import re
+
 import numpy as np
 
 from brise.analysis.settings import TEST_NAMES, Settings
@@ -42,6 +44,11 @@ def p_phrase(pvalue: float) -> str:
     return f"p {p_text(pvalue)}" if pvalue < 1e-300 else f"p = {p_text(pvalue)}"
 
 
+def without_flags(message: str) -> str:
+    """For readers who are not at the command line."""
+    return re.sub(r" \(--[a-z][^()]*\)", "", message)
+
+
 def primary_pvalue(result: Result, settings: Settings) -> float:
     return getattr(result, settings.primary).pvalue
 
@@ -52,7 +59,10 @@ def verdict(result: Result, settings: Settings) -> str:
     adjusted = f", adjusted for {listing(settings.strata)}" if settings.strata else ""
     evidence = f"({test}{adjusted}, {p_phrase(pvalue)})"
     if pvalue <= settings.alpha:
-        return f"There is {'strong ' * (pvalue <= min(0.001, settings.alpha / 10))}evidence that {groups} differ {evidence}."
+        return (
+            f"There is {'strong ' * (pvalue <= min(0.001, settings.alpha / 10))}evidence that {groups} differ "
+            f"{evidence}."
+        )
     return f"There is not enough evidence to say that {groups} differ {evidence}."
 
 
@@ -65,7 +75,10 @@ def explanation(result: Result, settings: Settings) -> str:
     else:
         beaten = round(pvalue * (result.permutations + 1)) - 1
         which = "other possible shuffles" if result.exact else "random shuffles"
-        how = f"Of {result.permutations:,} {which} of the group labels, {f'{beaten:,}' if beaten else 'none'} separated the groups as well as the real labels do."
+        how = (
+            f"Of {result.permutations:,} {which} of the group labels, {f'{beaten:,}' if beaten else 'none'} "
+            "separated the groups as well as the real labels do."
+        )
         how += " No smaller p-value is possible with this many shuffles." * (beaten == 0)
     if pvalue <= settings.alpha:
         return f"{how} It does not say how large the difference is, nor what causes it."
@@ -79,7 +92,8 @@ def where(result: Result, alpha: float) -> list[str]:
         return []
     if adaptive.pvalue > alpha:
         return [
-            f"The adaptive test finds too little evidence of a difference to say where one lies ({p_phrase(adaptive.pvalue)})."
+            "The adaptive test finds too little evidence of a difference to say where one lies "
+            f"({p_phrase(adaptive.pvalue)})."
         ]
     cells = adaptive.grid[adaptive.grid["pvalue_adjusted"] <= alpha]
     places = [
@@ -90,7 +104,10 @@ def where(result: Result, alpha: float) -> list[str]:
     sentences = [
         f"The adaptive test places the difference in {listing(places, 5)}."
         if places
-        else f"No single modality stands out in the adaptive test; its evidence lies in {_VIEWS.get(leading, 'which subjects are close to one another')}."
+        else (
+            "No single modality stands out in the adaptive test; its evidence lies in "
+            f"{_VIEWS.get(leading, 'which subjects are close to one another')}."
+        )
     ]
     clear = adaptive.variables[adaptive.variables["pvalue_adjusted"] <= alpha].drop_duplicates(["modality", "variable"])
     if len(clear):
@@ -152,7 +169,10 @@ def methods(cohort: Cohort, result: Result, settings: Settings, version: str) ->
         for block in cohort.blocks
     )
     blanks = {
-        "trim": "Within a modality, patchy variables and partly filled records were set aside, blind to the groups, so as to keep the most values.",
+        "trim": (
+            "Within a modality, patchy variables and partly filled records were set aside, blind to the groups, "
+            "so as to keep the most values."
+        ),
         "drop-subjects": "Subjects with a partly filled modality were excluded.",
         "shared-cells": "Within a modality, two subjects were compared on the values that both had.",
     }[settings.blanks]
@@ -164,7 +184,10 @@ def methods(cohort: Cohort, result: Result, settings: Settings, version: str) ->
             f"P-values were exact, from all {result.permutations + 1:,} assignments of the labels within each {within}."
         )
     else:
-        pvalues = f"P-values came from {result.permutations:,} permutations of the labels within each {within} (seed {settings.seed})."
+        pvalues = (
+            f"P-values came from {result.permutations:,} permutations of the labels within each {within} (seed "
+            f"{settings.seed})."
+        )
     graph = "nearest-neighbour graph" if settings.graph == "knn" else "graph of minimum spanning trees"
     sentences = [
         f"We compared “{result.groups[0]}” (n = {sizes[0]:,}) with “{result.groups[1]}” (n = {sizes[1]:,}) by the "

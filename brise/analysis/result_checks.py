@@ -81,7 +81,8 @@ def _ties(study: Study, result: Result, settings: Settings) -> Check | None:
         "Ties",
         tied > searches / 2,
         f"In {percent(tied / searches)} of the searches for neighbours, a tie runs past place k.",
-        "Tied neighbours share their scores, so the permutation p-value stays right, but power falls. Merge modalities of one or two categories into larger ones.",
+        "Tied neighbours share their scores, so the permutation p-value stays right, but power falls. Merge "
+        "modalities of one or two categories into larger ones.",
     )
 
 
@@ -94,6 +95,7 @@ def _tiny_patterns(result: Result) -> Check:
     return Check(
         "Tiny patterns",
         bool(tiny["n_v"].any() or subjects > 0.1 * result.c.n),
-        f"{counted(len(tiny), 'pattern')} with {subjects:,} subjects in all: each has at most k subjects, or fewer than five of a group.",
+        f"{counted(len(tiny), 'pattern')} with {subjects:,} subjects in all: each has at most k subjects, or "
+        "fewer than five of a group.",
         "Their pairs' contributions are noisy, so do not read much into them. Lower k, or merge modalities.",
     )

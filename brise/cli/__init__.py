@@ -14,7 +14,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser(
         prog="brise",
         allow_abbrev=False,
-        description="Do two cohorts differ, when blocks of measurements are missing? With no command, opens the dashboard.",
+        description=(
+            "Do two cohorts differ, when blocks of measurements are missing? With no command, opens the dashboard."
+        ),
     )
     parser.add_argument("--version", action="version", version=brise.__version__)
     parser.add_argument("--port", type=int, help="the dashboard's port on this computer")

@@ -126,12 +126,8 @@ def _settings(arguments: argparse.Namespace) -> Settings:
     base = Settings.from_json(Source.from_path(arguments.settings).content) if arguments.settings else Settings()
     given = {name: value for name, value in vars(arguments).items() if value is not None}
     changes: dict[str, Any] = {field.name: given[field.name] for field in fields(Settings) if field.name in given}
-    if {"group", "levels", "cut"} & set(given):
-        changes = (
-            {"levels": None, "cut": None} | changes
-            if given.get("group") != base.group or {"levels", "cut"} & set(given)
-            else changes
-        )
+    if "levels" in given or "cut" in given or given.get("group", base.group) != base.group:
+        changes = {"levels": None, "cut": None} | changes  # the saved ones belong to other groups
     changes["exclude"] = [*base.exclude, *given.get("exclude", ())]
     changes["types"] = base.types | dict(_pairs(arguments.types, "type"))
     changes["missing_codes"] = base.missing_codes | _lists(arguments.missing, "missing")
@@ -171,7 +167,8 @@ def _summary(analysis: Analysis) -> str:
         *findings.where(result, analysis.settings.alpha),
     ]
     modalities = [
-        f"{block.spec.name} ({block.spec.distance}, {block.used.sum():,} subjects): {listing(one.column.name for one in block.profiles)}"
+        f"{block.spec.name} ({block.spec.distance}, {block.used.sum():,} subjects): "
+        f"{listing(one.column.name for one in block.profiles)}"
         for block in cohort.blocks
     ]
     notes = [

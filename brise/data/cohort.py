@@ -14,7 +14,7 @@ from brise.data.proposal import propose
 from brise.data.settings import CohortSettings, ModalitySpec
 from brise.data.table import Column, Note, counted, listing, require_name
 from brise.errors import InputError
-from brise.stats.modality import Modality
+from brise.stats.modality import TAKE_CATEGORIES, Modality
 from brise.types import Bools, Floats, Ints
 
 MISSING, PARTLY, WHOLE = 0, 1, 2
@@ -76,6 +76,14 @@ class Cohort:
     @cached_property
     def used(self) -> Bools:
         return np.column_stack([block.used for block in self.blocks])
+
+    @cached_property
+    def has_any(self) -> Bools:
+        return self.used.sum(axis=1) > 0
+
+    @cached_property
+    def has_all(self) -> Bools:
+        return self.used.sum(axis=1) == len(self.blocks)
 
     @property
     def labels(self) -> pd.Categorical:
@@ -237,13 +245,9 @@ def _block_notes(block: Block, settings: CohortSettings) -> list[Note]:
         went += [f"the partly filled block of {counted(lost, 'subject')}"] * bool(lost)
         kept = f"{block.cells_used:,} of its {block.cells:,} recorded values are used"
         notes.append(Note(f"Set aside in '{name}' for blanks: {', and '.join(went)}. {kept}."))
-    if block.spec.distance not in ("gower", "hamming"):
-        if split := [
-            one.column.name for one in block.profiles if one.type == "categorical" and len(one.column.distinct) > 2
-        ]:
-            notes.append(
-                Note(f"For the {block.spec.distance} distance, each level became a 0/1 column in: {listing(split)}.")
-            )
+    split = [one.column.name for one in block.profiles if one.type == "categorical" and len(one.column.distinct) > 2]
+    if split and block.spec.distance not in TAKE_CATEGORIES:
+        notes.append(Note(f"For the distance in '{name}', each level became a 0/1 column: {listing(split)}."))
     return notes
 
 
@@ -256,7 +260,7 @@ def _typed(values: Floats, profiles: list[Profile], distance: str) -> pd.DataFra
         cells = table[column.name]
         codes = np.where(cells.isna(), -1, np.searchsorted(column.distinct, cells))
         labels = pd.Series(pd.Categorical.from_codes(codes, column.distinct_texts()), name=column.name)
-        if distance not in ("gower", "hamming"):
+        if distance not in TAKE_CATEGORIES:
             labels = pd.get_dummies(labels, column.name, " = ", drop_first=len(column.distinct) == 2, dtype=float).mask(
                 cells.isna()
             )

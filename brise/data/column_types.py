@@ -13,7 +13,8 @@ from brise.errors import InputError
 MEASUREMENTS = ("numeric", "ordered", "categorical")
 _MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
 _DATE = re.compile(
-    rf"(\d{{1,4}}[-/.]\d\d?[-/.]\d{{1,4}}|\d{{4}}-\d\d|\d\d?[-. ]*{_MONTH}[-., ]*\d*|{_MONTH}[-. ]+\d+(,? \d+)?)([T ].*)?"
+    rf"(\d{{1,4}}[-/.]\d\d?[-/.]\d{{1,4}}|\d{{4}}-\d\d|\d\d?[-. ]*{_MONTH}[-., ]*\d*"
+    rf"|{_MONTH}[-. ]+\d+(,? \d+)?)([T ].*)?"
     r"|\d\d?:\d\d(:[\d.]+)?( ?[ap]m)?",
     re.IGNORECASE,
 )

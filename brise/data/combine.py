@@ -20,7 +20,10 @@ def stack_alike(tables: list[Table], settings: TableSettings) -> list[Table]:
     families: list[list[Table]] = []
     for table in tables:
         family = next((family for family in families if _alike(family[0], table, settings)), None)
-        families.append([table]) if family is None else family.append(table)
+        if family is None:
+            families.append([table])
+        else:
+            family.append(table)
     return [family[0] if len(family) == 1 else _stacked(family, settings) for family in families]
 
 

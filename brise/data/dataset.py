@@ -85,7 +85,7 @@ def build_dataset(read: list[Table], settings: TableSettings) -> Dataset:
             texts = _matched(table, texts, subjects, settings, notes)
         local, own_ids = pd.factorize(texts)
         places = np.array([subjects.setdefault(text, len(subjects)) for text in own_ids])
-        table, found = clean_table(table, id_column and id_column.name, settings)
+        table, found = clean_table(table, id_column.name if id_column else None, settings)
         suspects += found
         notes += table.notes
         columns = [mark_row_number(column) for column in table.columns if column is not id_column]

@@ -26,11 +26,11 @@ def has_id_name(column: Column) -> bool:
 
 def _could_be_id(column: Column) -> bool:
     whole = column.levels is not None or bool((column.distinct % 1 == 0).all())
-    return whole and len(column.distinct) >= max(3, column.known.sum() / 1000)
+    return whole and len(column.distinct) >= max(3, int(column.known.sum()) // 1000)
 
 
 def _is_unique(column: Column) -> bool:
-    return len(column.distinct) == column.known.sum()
+    return len(column.distinct) == int(column.known.sum())
 
 
 def names_subjects(column: Column) -> bool:
@@ -46,11 +46,11 @@ def _looks_like_ids(column: Column) -> bool:
         coded = all(
             re.fullmatch(r"[^\W\d_]*[-_ ]?\d+|[^\W\d_]+[-_]?\d[-\w]*", text) for text in column.distinct_texts()
         )
-        return (coded and many) or (
+        return bool(coded and many) or bool(
             _is_unique(column) and column.known.all() and not re.match(r"\d+[-/.]\d+[-/.]", column.levels[0])
         )
     steps = np.diff(column.values[column.known])
-    return many and bool((steps >= 0).all()) and np.median(steps[steps > 0]) == 1
+    return bool(many and (steps >= 0).all() and np.median(steps[steps > 0]) == 1)
 
 
 def find_id(table: Table, settings: TableSettings, shared_names: set[str]) -> Column | None:

@@ -146,7 +146,8 @@ def _by_visit(
         values, settled = _per_subject(column, subject, count, rows)
         if not settled and not (column.declared and column.declared[0] == "id"):
             raise ChoiceNeeded(
-                f"A subject in {table.file} has different values of '{column.name}' at the same visit ({listing([name])}). "
+                f"A subject in {table.file} has different values of '{column.name}' at the same visit "
+                f"({listing([name])}). "
                 "Choose another column for the visit (--visit), or use first, last or mean (--repeats).",
                 "repeats",
             )

@@ -31,7 +31,7 @@ def _colour(colour: str) -> str:
 
 
 def to_plotly(chart: Chart) -> go.Figure:
-    traces, named = [], set()
+    traces, named = [], set[str]()
     layout: dict[str, Any] = {"yaxis": _axis(chart.y)}
     edges = np.cumsum([0, *(panel.share for panel in chart.panels)]) / sum(panel.share for panel in chart.panels)
     for number, panel in enumerate(chart.panels):
@@ -144,8 +144,8 @@ def _trace(mark: Mark) -> dict[str, Any]:
         "xgap": 2 * (mark.gaps and mark.x_edges is None),
         "ygap": 2 * mark.gaps,
         "hoverongaps": False,
-        "text": mark.texts and [_texts(row) for row in mark.texts],
-        "texttemplate": mark.texts and "%{text}",
+        "text": [_texts(row) for row in mark.texts] if mark.texts else None,
+        "texttemplate": "%{text}" if mark.texts else None,
         "textfont": {"size": 12},
-        "hovertext": mark.hover and [_texts(row) for row in mark.hover],
+        "hovertext": [_texts(row) for row in mark.hover] if mark.hover else None,
     }

@@ -62,7 +62,7 @@ def toy_points(
     marks: list[c.Mark] = [Line(span, [shelf + 0.7] * 2, c.GREY, width=1, dashed=True)]
     texts = list(NAMES)
     for other in np.flatnonzero(toy.scores[links_of]) if links_of is not None else ():
-        score = toy.scores[links_of, other]
+        score = float(toy.scores[links_of][other])
         marks.append(Line(x[[links_of, other]], y[[links_of, other]], c.GREY, width=1.5 * score))
         texts[other] += f": {score:g}"
     first = np.arange(len(x)) < WITH_SCAN

@@ -1,5 +1,7 @@
 """Charts of who has what."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
@@ -98,7 +100,7 @@ def values(cohort: Cohort) -> Chart | None:
     return Chart("The values", caption, panels, y, max(height, 280), {"missing": c.GREY})
 
 
-def _by_group(counts: list[Ints], names: tuple[str, str]) -> list[Bars]:
+def _by_group(counts: Sequence[Ints], names: tuple[str, str]) -> list[Bars]:
     places = np.arange(len(counts[0]))
     return [
         Bars(places + shift, count, colour, name, 0.38, texts=[f"{n:,}" for n in count])
@@ -121,7 +123,10 @@ def upset(cohort: Cohort) -> Chart:
     ]
     names = Axis("", [c.wrapped(name, 24) for name in cohort.names], limits=(-1, len(cohort.names) - 0.5), slanted=True)
     bars = Panel(_by_group(counts, cohort.groups.names), Axis("Subjects", limits=(0, 1.12 * np.max(counts))), 8)
-    caption = "Each row is a pattern: a set of modalities that some subjects have, once blanks are dealt with. The bars count them by group."
+    caption = (
+        "Each row is a pattern: a set of modalities that some subjects have, once blanks are dealt with. The "
+        "bars count them by group."
+    )
     y = Axis(limits=(len(patterns) - 0.5, -0.5), hidden=True)
     return Chart(
         "Patterns by group",
@@ -133,12 +138,13 @@ def upset(cohort: Cohort) -> Chart:
 
 
 def sharing(cohort: Cohort) -> Chart:
-    patterns = find_patterns(cohort.used[cohort.used.any(axis=1)])[0]
+    patterns = find_patterns(cohort.used[cohort.has_any])[0]
     shared = patterns.astype(int) @ patterns.T
     labels = [c.wrapped(label, 48) for label in numbered(patterns, cohort.names)]
     hover = [
         [
-            f"{short_pattern(a, cohort.names)}\nand {short_pattern(b, cohort.names)}\nshare: {name_pattern(a & b, cohort.names)}"
+            f"{short_pattern(a, cohort.names)}\nand {short_pattern(b, cohort.names)}\nshare: "
+            f"{name_pattern(a & b, cohort.names)}"
             for b in patterns
         ]
         for a in patterns
@@ -151,7 +157,10 @@ def sharing(cohort: Cohort) -> Chart:
         texts=shared.astype(str).tolist() if len(shared) <= 20 else None,
         hover=hover,
     )
-    caption = "Each cell counts the modalities that two patterns share, and on which they are compared. Where they share none, their subjects are never compared."
+    caption = (
+        "Each cell counts the modalities that two patterns share, and on which they are compared. Where they "
+        "share none, their subjects are never compared."
+    )
     return Chart(
         "What the patterns share",
         caption,
@@ -170,7 +179,7 @@ def kept(cohort: Cohort, min_per_group: int) -> Chart:
     steps = {
         "In the two groups": np.ones(len(cohort.rows), dtype=bool),
         "BRISE keeps": comparable(cohort.used, cohort.in_x, min_per_group),
-        "Complete cases keep": cohort.used.all(axis=1),
+        "Complete cases keep": cohort.has_all,
     }
     counts = [np.array([(who & side).sum() for who in steps.values()]) for side in (cohort.in_x, ~cohort.in_x)]
     labels = [f"{step}\n{int(who.sum()):,} ({percent(who.mean())})" for step, who in steps.items()]

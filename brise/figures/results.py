@@ -19,7 +19,7 @@ _MOST_BARS, _MOST_EFFECTS = 10, 20
 def null_distribution(test: Statistic, name: str) -> Chart:
     df = max(test.df, 1)
     bulk = max(df + 5 * np.sqrt(2 * df), np.quantile(test.null, 0.999) if len(test.null) else 0)
-    right = max(bulk, min(test.statistic, 2 * bulk)) * 1.08
+    right = 1.08 * float(np.clip(test.statistic, bulk, 2 * bulk))
     x = np.linspace(right / 300, right, 300)
     density = np.exp((df / 2 - 1) * np.log(x) - x / 2 - df / 2 * np.log(2) - gammaln(df / 2))
     marks: list[c.Mark] = []
@@ -27,13 +27,16 @@ def null_distribution(test: Statistic, name: str) -> Chart:
     if len(test.null):
         counts, edges = np.histogram(test.null, 60, (0, right))
         heights = counts / len(test.null) / edges[1]
-        top = max(top, heights.max())
+        top = max(top, float(heights.max()))
         marks.append(Bars(edges[:-1] + edges[1] / 2, heights, c.GREY, "shuffled labels", 0.92 * edges[1], upright=True))
     at = min(test.statistic, right / 1.08)
     observed = f"real labels: {test.statistic:,.1f}" + " (off the scale)" * bool(at < test.statistic - 1e-9)
     marks += [Line(x, density, c.GREEN, f"chi-square, {test.df} df")] * (test.df > 0)
     marks.append(Line([at, at], [0, top], c.RED, observed, 3, dashed=bool(at < test.statistic - 1e-9)))
-    caption = "The statistic when the labels are shuffled, as if the groups were alike. The p-value is the share at or beyond the real labels' value."
+    caption = (
+        "The statistic when the labels are shuffled, as if the groups were alike. The p-value is the share at or "
+        "beyond the real labels' value."
+    )
     return Chart(
         f"{name} against chance",
         caption,
@@ -146,7 +149,10 @@ def directions(analysis: Analysis) -> Chart:
             hover=hover[clear].tolist(),
         ),
     ]
-    caption = "Each point is a pair of patterns. A z above 0 means that the group's subjects are each other's neighbours more than by chance. The corners say what that suggests."
+    caption = (
+        "Each point is a pair of patterns. A z above 0 means that the group's subjects are each other's "
+        "neighbours more than by chance. The corners say what that suggests."
+    )
     limits = (-reach, reach * 1.1)
     return Chart(
         "Which way the pairs point",
@@ -172,7 +178,8 @@ def pair_picture(found: PairMap, groups: tuple[str, str]) -> Chart:
                 Points(x[who], y[who], colour, name + ", second pattern" * bool(second), 7, square=bool(second))
             )
     caption = (
-        f"Similar subjects lie close together; the map holds {percent(found.explained)} of their variation. Lines are the "
+        f"Similar subjects lie close together; the map holds {percent(found.explained)} of their variation. "
+        "Lines are the "
         f"{len(start):,} strongest links, coloured where both ends are in one group."
     )
     caption += f" It shows a random {len(x):,} of the {found.subjects:,} subjects." * (len(x) < found.subjects)
@@ -199,7 +206,10 @@ def across_k(analysis: Analysis, sweep: Sweep) -> Chart:
     y = Axis(
         f"p-value ({kind})", [f"{10.0**tick:g}" for tick in ticks], ticks, (1.08 * np.floor(lowest), -0.05 * lowest)
     )
-    caption = f"A sensitivity check. Report the k that you chose beforehand ({analysis.result.k}), never the one with the smallest p-value."
+    caption = (
+        f"A sensitivity check. Report the k that you chose beforehand ({analysis.result.k}), never the one with "
+        "the smallest p-value."
+    )
     return Chart("The p-value across k", caption, [Panel(marks, Axis("k, the number of neighbours"))], y, 320)
 
 
@@ -248,7 +258,8 @@ def forest(adaptive: Adaptive, groups: tuple[str, str], alpha: float) -> Chart |
                 Points(effect[who], places[who], colour, name, 10, hover=[f"{value:.2f}" for value in effect[who]])
             )
     caption = (
-        f"The {len(top)} clearest of {len(adaptive.variables):,} comparisons, made within patterns. P-values are adjusted over "
+        f"The {len(top)} clearest of {len(adaptive.variables):,} comparisons, made within patterns. P-values are "
+        "adjusted over "
         "all of them. The 95% intervals are not, and the top of a long list tends to overstate its effects."
     )
     return Chart(

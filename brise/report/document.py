@@ -14,7 +14,10 @@ from brise.figures import missingness, results
 from brise.figures.chart import Chart
 
 _MOST_ROWS = 40
-DESCRIPTIVE = "Descriptive only: mean ± SD, or count (%), pooled over the patterns. A standardised difference is in standard deviations, X minus Y."
+DESCRIPTIVE = (
+    "Descriptive only: mean ± SD, or count (%), pooled over the patterns. A standardised difference is in "
+    "standard deviations, X minus Y."
+)
 
 
 @dataclass(frozen=True)

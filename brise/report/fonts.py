@@ -19,7 +19,10 @@ class Fonts:
         if not self.lacking:
             return parts
         codes = ", ".join(f"U+{ord(character):04X}" for character in self.lacking)
-        text = f"No font on this computer has these characters, so {where} may show boxes for them: {codes}. The HTML report has them as typed."
+        text = (
+            f"No font on this computer has these characters, so {where} may show boxes for them: {codes}. The "
+            "HTML report has them as typed."
+        )
         return [parts[0], Text("warning", text), *parts[1:]]
 
 

@@ -57,5 +57,5 @@ def write(parts: list[Part]) -> bytes:
         else:
             content.append({"style": part.style, "text": printable(part.text)})
     data = json.dumps({"fonts": fonts.families, "parts": content})
-    template = Path(__file__).with_name("report.typ").read_bytes()
+    template: Any = Path(__file__).with_name("report.typ").read_bytes()
     return typst.compile(template, font_paths=[str(Path(bundled_file()).parent)], sys_inputs={"data": data})

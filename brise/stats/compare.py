@@ -141,7 +141,7 @@ class Run:
         self.statistics = statistics = Statistics(blocks, moments, in_v)
         sums = RankSums(design, blocks, moments, many=labellings.count > 16)
         closeness = Closeness(design, moments, shared_at_least=2) if adaptive else None
-        rows, done = [], 0
+        rows, done = list[list[Floats]](), 0
         for labels in labellings.batches():
             deviations = sums.deviations(labels)
             if not rows:

@@ -18,7 +18,7 @@ DISTANCES = (
 )  # fmt: skip
 SCALINGS = ("none", "standard", "robust", "rank", "log")
 _ALIASES = {"sqeuclidean": "euclidean", "cityblock": "manhattan"}
-_TAKE_CATEGORIES = ("gower", "hamming")
+TAKE_CATEGORIES = ("gower", "hamming")
 PARTIAL_DISTANCES = ("euclidean", "manhattan", "gower", "hamming")
 _LARGEST_VALUE = 1e150  # squares of larger values overflow
 
@@ -62,7 +62,7 @@ class Measured:
 def measure(name: str, given: Any, subjects: int) -> Measured:
     modality = given if isinstance(given, Modality) else Modality(given)
     distance, scaling = _checked_options(name, modality)
-    values, columns, categories = _as_numbers(name, modality.data, distance in _TAKE_CATEGORIES)
+    values, columns, categories = _as_numbers(name, modality.data, distance in TAKE_CATEGORIES)
     if len(values) != subjects:
         raise InputError(
             f"Modality '{name}' has {len(values):,} rows but there are {subjects:,} group labels. "
@@ -142,8 +142,8 @@ def _as_numbers(
 def _as_table(name: str, data: Any) -> Any:
     if hasattr(data, "toarray"):
         data = data.toarray()
-    if np.ma.isMaskedArray(data):
-        data = data.astype(float).filled(np.nan)
+    if isinstance(data, np.ma.MaskedArray):
+        data = np.ma.filled(data.astype(float), np.nan)
     try:
         array = np.asarray(data)
     except ValueError:
@@ -187,7 +187,7 @@ def _checked_matrix(name: str, matrix: Floats) -> tuple[Bools, Floats]:
         raise InputError(f"{start} must be square, with a row and a column per subject; it is {matrix.shape}.")
     known = ~np.isnan(matrix)
     np.fill_diagonal(known, False)
-    present = known.any(axis=1) | known.any(axis=0)
+    present = np.logical_or(known.any(axis=1), known.any(axis=0))
     matrix = matrix[np.ix_(present, present)]
     _require_finite(name, matrix, present)
     noise = 1e-7 * np.nanmax(np.abs(matrix), initial=0)

@@ -105,7 +105,7 @@ def lay_out(
     by_name = np.argsort(names)
     pattern = find_patterns(present[:, by_name])[1]
     cell = np.unique(pattern * (strata.max() + 1) + strata, return_inverse=True)[1]
-    has_data = present.any(axis=1)
+    has_data = present.sum(axis=1) > 0
     mixed_pattern = has_data & in_mixed_cell(pattern, in_x, at_least)
     kept = mixed_pattern & in_mixed_cell(cell, in_x, at_least)
     if not kept.any():

@@ -66,7 +66,7 @@ class Space:
         self.design, self.metrics = design, metrics
         self._identities = identities  # per analysed subject; absent for a modality with no equal rows
         counts = design.patterns * np.diff(design.pattern_bounds)[:, None]
-        self._offsets = (np.cumsum(counts, axis=0) - counts).tolist()
+        self._offsets: list[list[int]] = (np.cumsum(counts, axis=0) - counts).tolist()
         self._nodes: dict[tuple[int, tuple[int, ...]], Nodes] = {}
 
     def alone(self, modality: int) -> "Space":

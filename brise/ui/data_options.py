@@ -183,7 +183,10 @@ def _subjects(dataset: Dataset | None, read: list[Table]) -> None:
             st.checkbox,
             "Join only ids that are written exactly alike",
             "exact_ids",
-            help="Otherwise 007 matches 7, case and spaces are ignored, and a longer barcode matches the id that it begins with.",
+            help=(
+                "Otherwise 007 matches 7, case and spaces are ignored, and a longer barcode matches the id that "
+                "it begins with."
+            ),
         )
     for note in dataset.notes if dataset else ():
         if "ids match" in note.text and not note.warning:
@@ -221,7 +224,8 @@ def suspects(dataset: Dataset) -> None:
             )
     if len(asked) > _MOST_SUSPECTS:
         st.caption(
-            f"{len(asked) - _MOST_SUSPECTS:,} more follow as you tick these. Under Columns, a code can be set for all columns at once."
+            f"{len(asked) - _MOST_SUSPECTS:,} more follow as you tick these. Under Columns, a code can be set for "
+            "all columns at once."
         )
 
 
@@ -272,7 +276,8 @@ def _edit_columns(key: str, dataset: Dataset) -> None:
 def _columns(dataset: Dataset) -> None:
     state = session.current()
     st.caption(
-        "Tick or untick **Use**, or double-click a **Type** to change it. Ordered means categories with a rank, such as mild, moderate, severe."
+        "Tick or untick **Use**, or double-click a **Type** to change it. Ordered means categories with a rank, "
+        "such as mild, moderate, severe."
     )
     table, key = (
         widgets.bench().remember("columns", state.settings, lambda: _column_table(dataset)),

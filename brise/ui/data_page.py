@@ -74,7 +74,8 @@ def _summary(dataset: Dataset) -> None:
     by = f"Subjects are identified by {dataset.id_column}." if dataset.id_column else "Each row counts as one subject."
     st.success(
         widgets.plain(
-            f"Read {counted(len(dataset.ids), 'subject')} and {counted(len(dataset.profiles), 'column')} from {files}. {by}"
+            f"Read {counted(len(dataset.ids), 'subject')} and {counted(len(dataset.profiles), 'column')} from "
+            f"{files}. {by}"
         )
     )
     if bench.credit:
@@ -84,8 +85,10 @@ def _summary(dataset: Dataset) -> None:
             widgets.note(note)
 
 
-def _choose_column(dataset: Dataset, name: str) -> None:
+def _choose_column(dataset: Dataset, name: str | None) -> None:
     """Starts from the column's two commonest values, or from a cut at the median of a number."""
+    if name is None:
+        return
     column = dataset.profiles[name].column
     counts = value_counts(column)
     if column.levels is None and len(counts) > 10:
@@ -112,10 +115,13 @@ def _groups(dataset: Dataset) -> None:
         "Column that holds the groups",
         "group",
         chosen,
-        lambda name: name and _choose_column(dataset, name),
+        lambda name: _choose_column(dataset, name),
         options=options,
         placeholder="Choose a column",
-        help="A column named like a group is chosen to start with, and its two commonest values. Check that they are right.",
+        help=(
+            "A column named like a group is chosen to start with, and its two commonest values. Check that they "
+            "are right."
+        ),
     )
     if chosen is None:
         return

@@ -12,7 +12,8 @@ def show() -> None:
     widgets.header(
         "Missingness",
         "See who has what before you test. A **modality** is a block of measurements that tend to be present or "
-        "missing together. A **pattern** is the set of modalities that a subject has. Next, you can change the modalities.",
+        "missing together. A **pattern** is the set of modalities that a subject has. Next, you can change the "
+        "modalities.",
     )
     cohort, at_least = widgets.cohort(), session.current().settings.min_per_group
     widgets.go("Next: set up the test", "setup")

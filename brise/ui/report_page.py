@@ -22,7 +22,8 @@ _FORMATS = {
 def show() -> None:
     widgets.header(
         "Report",
-        "The last step: take the result with you. A report holds the verdict, the figures, every warning and all settings.",
+        "The last step: take the result with you. A report holds the verdict, the figures, every warning and "
+        "all settings.",
     )
     analysis = widgets.analysis()
     st.info(widgets.plain(analysis.verdict))
@@ -43,7 +44,8 @@ def show() -> None:
     st.code(f"{methods}\n\n{findings.CITATION}", None, wrap_lines=True)
     st.header("Repeat this analysis", anchor=False)
     st.markdown(
-        "The settings hold your choices and no patient data. Load them on the Data page, with the same files, to get the same numbers."
+        "The settings hold your choices and no patient data. Load them on the Data page, with the same files, to "
+        "get the same numbers."
     )
     st.download_button(
         "Save the settings", analysis.pinned_settings.to_json, SETTINGS_FILE, "application/json", on_click="ignore"

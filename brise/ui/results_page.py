@@ -54,7 +54,8 @@ def _numbers(analysis: Analysis) -> None:
         beside = f" Chi-square {findings.p_phrase(test.pvalue_asymptotic)}." * bool(result.permutations)
         place.caption(
             widgets.plain(
-                f"By {kind}, on {test.n:,} subjects, k = {result.k}. Statistic {test.statistic:,.2f} with {test.df} degrees of freedom.{beside}"
+                f"By {kind}, on {test.n:,} subjects, k = {result.k}. Statistic {test.statistic:,.2f} with "
+                f"{test.df} degrees of freedom.{beside}"
             )
         )
     if result.adaptive:
@@ -78,7 +79,8 @@ def _where(analysis: Analysis) -> None:
     adaptive, alpha = analysis.result.adaptive, analysis.settings.alpha
     if adaptive is None:
         st.markdown(
-            f"BRISE says whether the groups differ. The adaptive test also says in which modalities and variables. {findings.EXTENSION} Your primary test stays as it is."
+            "BRISE says whether the groups differ. The adaptive test also says in which modalities and "
+            f"variables. {findings.EXTENSION} Your primary test stays as it is."
         )
         st.button("Run the adaptive test", on_click=lambda: session.current().change(adaptive=True))
         return
@@ -92,7 +94,8 @@ def _where(analysis: Analysis) -> None:
 
 def _contributions(analysis: Analysis) -> None:
     st.markdown(
-        "Subjects are compared within each pattern and between each two patterns. Every such **pair** adds its share to the statistic."
+        "Subjects are compared within each pattern and between each two patterns. Every such **pair** adds its "
+        "share to the statistic."
     )
     test = st.radio(
         "Statistic",
@@ -126,7 +129,8 @@ def _one_pair(analysis: Analysis) -> None:
     reading = findings.pair_readings(analysis.result, analysis.settings.alpha)[pair]
     st.markdown(
         widgets.plain(
-            f"Compared on {row['shared']}. z = {row['z_x']:.1f} for X and {row['z_y']:.1f} for Y{adjusted}. Reading: {reading}."
+            f"Compared on {row['shared']}. z = {row['z_x']:.1f} for X and {row['z_y']:.1f} for Y{adjusted}. "
+            f"Reading: {reading}."
         )
     )
     widgets.kept_chart(

@@ -60,7 +60,8 @@ def show() -> None:
     _test(cohort)
     st.header("The modalities", anchor=False)
     st.caption(
-        "A distance says how unlike two subjects are on one modality. BRISE adds the distances of the modalities that both have."
+        "A distance says how unlike two subjects are on one modality. BRISE adds the distances of the modalities "
+        "that both have."
     )
     available = [
         name
@@ -112,7 +113,10 @@ def _test(cohort: Cohort) -> None:
                 ]
             )
         ),
-        help="Such as site, sex or age. Labels are then shuffled only among subjects of the same stratum, so it cannot explain a finding.",
+        help=(
+            "Such as site, sex or age. Labels are then shuffled only among subjects of the same stratum, so it "
+            "cannot explain a finding."
+        ),
     )
     for column in cohort.strata:
         if cohort.dataset.profiles[column.name].column.levels is None and column.levels:
@@ -206,6 +210,11 @@ def _assign(cohort: Cohort, target: str, columns: list[str]) -> None:
     )
 
 
+def _distance_label(distance: str) -> str:
+    name = DISTANCE_NAMES.get(distance, distance)
+    return name[0].upper() + name[1:]
+
+
 def _modality(block: Block, cohort: Cohort, available: list[str]) -> None:
     spec, name = block.spec, block.spec.name
     with st.container(border=True):
@@ -225,7 +234,7 @@ def _modality(block: Block, cohort: Cohort, available: list[str]) -> None:
             spec.distance,
             lambda distance: _edit(cohort, name, distance=distance, scaling=None),
             options=distances,
-            format_func=lambda one: (text := DISTANCE_NAMES.get(one, one))[0].upper() + text[1:],
+            format_func=_distance_label,
             help="\n\n".join(f"**{DISTANCE_NAMES[one]}**: {advice}" for one, advice in _ADVICE.items()),
         )
         widgets.bound(
@@ -236,7 +245,10 @@ def _modality(block: Block, cohort: Cohort, available: list[str]) -> None:
             lambda scaling: _edit(cohort, name, scaling=scaling),
             options=list(dict.fromkeys([*SCALINGS, spec.scaling])),
             disabled=block.is_matrix,
-            help="Puts the columns on one scale. **standard**: by mean and SD. **robust**: by median and quartiles. **rank**: by order alone. **log**: by ratios.",
+            help=(
+                "Puts the columns on one scale. **standard**: by mean and SD. **robust**: by median and "
+                "quartiles. **rank**: by order alone. **log**: by ratios."
+            ),
         )
         widgets.bound(
             places[3].number_input,

@@ -14,6 +14,7 @@ import streamlit as st
 from brise.analysis.analysis import Analysis
 from brise.analysis.cohort_checks import Check
 from brise.analysis.demos import APP_FOLDER
+from brise.analysis.findings import without_flags
 from brise.analysis.workbench import Workbench
 from brise.data.cohort import Cohort
 from brise.data.settings import ModalitySpec
@@ -25,6 +26,9 @@ from brise.types import Progress
 from brise.ui import session
 
 _UNSET = object()
+_MARKDOWN = re.compile(r"[\\*_`\[\]<>#$~|&]|^[-+]|(?<=\d)[.)](?= )")
+# Streamlit makes emoji, icons, links and arrows even of escaped text, so a word joiner parts those.
+_SHORTCODE = re.compile(r"(?<=:)(?=[\w+-]+:|material|[a-z-]+\[|//)|(?<=[-<>~])(?=[->=](?:\s|>|$))|(?<=www)(?=\.)")
 
 
 def page_file(name: str) -> Path:
@@ -33,12 +37,8 @@ def page_file(name: str) -> Path:
 
 def plain(text: str) -> str:
     """Text that Markdown shows as typed. Hints about command-line flags are dropped."""
-    text = re.sub(r" \(--[a-z][^()]*\)", "", text)
-    # Streamlit makes emoji, icons and arrows even of escaped text, so a word joiner parts those.
-    text = re.sub(
-        r"(?<=:)(?=[\w+-]+:|material|[a-z-]+\[|//)|(?<=[-<>~])(?=[->=](?:\s|>|$))|(?<=www)(?=\.)", "\u2060", text
-    )
-    return re.sub(r"[\\*_`\[\]<>#$~|&]|^[-+]|(?<=\d)[.)](?= )", r"\\\g<0>", " ".join(text.split()))
+    text = _SHORTCODE.sub("\u2060", without_flags(" ".join(text.split())))
+    return _MARKDOWN.sub(r"\\\g<0>", text)
 
 
 def header(title: str, purpose: str) -> None:
@@ -53,13 +53,14 @@ def go(label: str, page: str, primary: bool = True, key: str | None = None) -> N
 
 def problem(error: InputError) -> None:
     st.error(plain(str(error)))
-    if session.current().before and session.current().before[0]:  # type: ignore[index]
-        st.button("Undo the last change", on_click=session.current().undo)
+    state = session.current()
+    if state.before and state.before[0]:
+        st.button("Undo the last change", on_click=state.undo)
 
 
 def note(one: Note) -> None:
     text = plain(one.text + f" For example: {one.examples}." * bool(one.examples))
-    st.warning(text) if one.warning else st.caption(text)
+    (st.warning if one.warning else st.caption)(text)
 
 
 def bound(
@@ -167,7 +168,7 @@ def cohort() -> Cohort:
 
 
 @contextmanager
-def working(on_stop: Callable[[], object] | None = None) -> Iterator[Progress]:
+def working(on_stop: Callable[[], None] | None = None) -> Iterator[Progress]:
     """A progress bar. Any click interrupts the work at its next report, since that is a Streamlit call."""
     place = st.empty()
     with place.container():

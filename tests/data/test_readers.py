@@ -205,7 +205,7 @@ def test_sheets_become_modalities_and_one_can_be_chosen(tmp_path):
     assert set(files.analysis(workbook).cohort.names) == {"clinic", "scans", "blood"}
     assert "Sheet codebook of a.xlsx shares no subject ids" in said(dataset(workbook))
     assert list(dataset(workbook, files={"*": {"sheets": ["scans"]}}).profiles) == ["id", *files.MRI]
-    with pytest.raises(brise.InputError, match="no sheet 'pet'.*codebook, clinic"):
+    with pytest.raises(brise.InputError, match=r"no sheet 'pet'.*codebook, clinic"):
         dataset(workbook, files={"*": {"sheets": ["pet"]}})
 
 

@@ -58,7 +58,7 @@ def test_a_file_per_group_is_stacked():
     parts = {f"{name}.csv": rows.drop(columns="group") for name, rows in TABLE.groupby("group")}
     assert outcome(parts, group="file") == outcome(TABLE)
     renumbered = {name: rows.assign(id=range(1, 41)) for name, rows in parts.items()}
-    with pytest.raises(brise.InputError, match="share 40 ids.*--combine stack"):
+    with pytest.raises(brise.InputError, match=r"share 40 ids.*--combine stack"):
         outcome(renumbered, group="file")
     assert outcome(renumbered, group="file", combine="stack") == outcome(TABLE)
 

@@ -71,7 +71,8 @@ def read_source(source: Source, options: FileOptions, catalogue: Source | None =
             raise InputError(f"{source.name} is {what}, not a table. {_EXPORT}")
     try:
         if kind := statistical.format_of(content, path.suffix.lower()):
-            return [statistical.read(content, kind, path.stem, source.name, options, catalogue and catalogue.content)]
+            formats = catalogue.content if catalogue else None
+            return [statistical.read(content, kind, path.stem, source.name, options, formats)]
         if content.startswith(spreadsheet.SIGNATURES):
             return spreadsheet.read(content, path.stem, source.name, options)
     except InputError:

@@ -49,10 +49,10 @@ class Cells:
         values[where] = pc.cast(self.flat.filter(pa.array(where.ravel())), pa.float64()).to_numpy()
         return values
 
-    def row(self, index: int) -> list[str]:
+    def row(self, index: int | np.integer) -> list[str]:
         return self.flat.slice(index * self.width, self.width).to_pylist()
 
-    def column(self, index: int) -> pa.Array:
+    def column(self, index: int | np.integer) -> pa.Array:
         return self.flat.take(np.arange(index, len(self.flat), self.width))
 
     def select(self, rows: Ints, columns: Ints, transposed: bool = False) -> "Cells":

@@ -89,17 +89,16 @@ def read(content: bytes, name: str, options: FileOptions) -> Grid:
 
 def _checked_rows(text: str, separator: str, name: str) -> Iterator[list[str]]:
     """A stray quotation mark would silently swallow the rows after it."""
-    quoted, line = '"' in text, 1
+    quoted, line = '"' in text and separator != " ", 1
     for row in _rows(text, separator):
-        if quoted and "\n" in "".join(row):
-            for cell in row:
-                inner = cell.split("\n")[1:]
-                if sum(part.count(separator) for part in inner) >= max(len(row) - 1, 2) and separator != " ":
-                    if any(re.search(rf"{re.escape(separator)}\S", part) for part in inner):
-                        raise InputError(
-                            f"A quotation mark in line {line} of {name} is not closed in its cell, "
-                            "so later rows would be lost. Remove it, or close it."
-                        )
-                line += len(inner)
+        for cell in row if quoted and "\n" in "".join(row) else ():
+            later_lines = cell.partition("\n")[2]
+            # Prose has a space after its commas, and rows do not.
+            if len(re.findall(f"{re.escape(separator)}(?! )", later_lines)) >= max(len(row) - 1, 2):
+                raise InputError(
+                    f"A quotation mark in line {line} of {name} is not closed in its cell, "
+                    "so later rows would be lost. Remove it, or close it."
+                )
+            line += cell.count("\n")
         line += 1
         yield row

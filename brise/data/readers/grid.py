@@ -79,7 +79,7 @@ def grid_to_table(grid: Grid, name: str, file: str, options: FileOptions) -> Tab
 def _split(grid: Grid, header_row: int | None) -> tuple[list[str], Ints]:
     """The header, blank if there is none, and the rows that are subjects."""
     cells, where = grid.cells, grid.where
-    rows = np.flatnonzero(cells.filled.any(axis=1))
+    rows: Ints = np.flatnonzero(cells.filled.any(axis=1))
     if len(rows) < 2:
         raise InputError(f"{where} has no rows of data. It needs a header and a row per subject.")
     if header_row is None:

@@ -77,7 +77,7 @@ def _parquet(content: bytes, file: str) -> pd.DataFrame:
 
 
 def from_frame(frame: pd.DataFrame, name: str, file: str, options: FileOptions) -> Table:
-    limits.require_table_fits(*frame.shape, file)
+    limits.require_table_fits(len(frame), frame.shape[1], file)
     if frame.empty:
         raise InputError(f"{file} has no rows. Export the table again.")
     if any(frame.index.names) or not pd.api.types.is_integer_dtype(frame.index):

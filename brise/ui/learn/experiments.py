@@ -43,7 +43,8 @@ def drop_or_impute() -> None:
         "as possible when there is one (**power**). Here each simulated group has 100 subjects and two modalities.",
     )
     st.info(
-        "**What to notice.** Lower the rates. Dropping keeps its false positives but loses power. Imputing in each group "
+        "**What to notice.** Lower the rates. Dropping keeps its false positives but loses power. Imputing in "
+        "each group "
         "invents differences. Imputing in both together does better while the rates are equal; move them apart."
     )
     first, second, third = st.columns(3)
@@ -59,8 +60,10 @@ def drop_or_impute() -> None:
     def show(found: Floats) -> tuple[Chart, str]:
         false, power = (summarise(list(_RIVALS), list(found[:, place])).set_index("method") for place in (0, 1))
         text = (
-            f"With no difference, BRISE-c rejects in {false['rate']['BRISE-c']:.0%} of cohorts, and imputing in each group in "
-            f"{false['rate']['MICE+RISE']:.0%}. With the shift, BRISE-c finds it in {power['rate']['BRISE-c']:.0%}, and dropping in {power['rate']['RISE']:.0%}."
+            f"With no difference, BRISE-c rejects in {false['rate']['BRISE-c']:.0%} of cohorts, and imputing in "
+            "each group in "
+            f"{false['rate']['MICE+RISE']:.0%}. With the shift, BRISE-c finds it in "
+            f"{power['rate']['BRISE-c']:.0%}, and dropping in {power['rate']['RISE']:.0%}."
         )
         panels = {"False positives": false, "Power": power}
         return lessons.rate_bars(
@@ -73,11 +76,13 @@ def drop_or_impute() -> None:
 def shuffle_within() -> None:
     widgets.header(
         "Why shuffle within patterns",
-        "These simulated groups **do not differ** in their values, only in how often they are measured. Ordinary shuffling "
+        "These simulated groups **do not differ** in their values, only in how often they are measured. Ordinary "
+        "shuffling "
         "mixes all labels. BRISE swaps labels only between subjects with the same pattern.",
     )
     st.info(
-        "**What to notice.** Where Y's rate equals X's, both keep to 5%. As the rates part, ordinary shuffling takes the gap in missingness for a difference in values."
+        "**What to notice.** Where Y's rate equals X's, both keep to 5%. As the rates part, ordinary shuffling "
+        "takes the gap in missingness for a difference in values."
     )
     first, second, third = st.columns(3)
     rate_x = live.slider(first, "Chance that X has a modality", 0.3, 0.9, 0.5, 0.1)
@@ -92,7 +97,10 @@ def shuffle_within() -> None:
 
     def show(found: Floats) -> tuple[Chart, str]:
         within, ordinary = _by_scenario(found, 0), _by_scenario(found, 1)
-        text = f"At rates {rate_x:g} and 0.8, ordinary shuffling gives {ordinary['rate'][3]:.0%} false positives, and BRISE {within['rate'][3]:.0%}."
+        text = (
+            f"At rates {rate_x:g} and 0.8, ordinary shuffling gives {ordinary['rate'][3]:.0%} false positives, "
+            f"and BRISE {within['rate'][3]:.0%}."
+        )
         x = Axis("Chance that Y has a modality", [f"{rate:g}" for rate in rates], rates)
         return lessons.rate_curves(
             "False positives", x, "Cohorts rejected", {"within patterns": within, "ordinary": ordinary}, 0.05
@@ -109,7 +117,8 @@ def when_it_fails() -> None:
     )
     st.info(
         "**What to notice.** When that holds in both groups, BRISE keeps to 5%. When it holds in one, the measured "
-        "subjects really do differ, and no test can tell that from a true difference. Only knowing how the data arose can."
+        "subjects really do differ, and no test can tell that from a true difference. Only knowing how the data "
+        "arose can."
     )
     first, second = st.columns(2)
     dependence = live.slider(first, "How strongly values drive missingness", 0.0, 1.0, 0.8, 0.1)

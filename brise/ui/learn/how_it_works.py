@@ -32,12 +32,16 @@ def _notice(text: str) -> None:
 
 
 def _within(made: Toy, in_x: np.ndarray) -> str:
-    return f"The ranks within X add up to {in_x @ made.ranks @ in_x:g}, and those within Y to {~in_x @ made.ranks @ ~in_x:g}."
+    return (
+        f"The ranks within X add up to {in_x @ made.ranks @ in_x:g}, and those within Y to "
+        f"{~in_x @ made.ranks @ ~in_x:g}."
+    )
 
 
 def _subjects(made: Toy) -> None:
     _notice(
-        "Four subjects have no scan. Dropping them loses a third of the study, and we do not know how high to draw them."
+        "Four subjects have no scan. Dropping them loses a third of the study, and we do not know how high to "
+        "draw them."
     )
     widgets.chart(
         lessons.toy_points(
@@ -49,7 +53,8 @@ def _subjects(made: Toy) -> None:
 
 def _patterns(made: Toy) -> None:
     _notice(
-        "Two subjects with a scan are compared on both measurements. Any other two are compared on the blood test alone."
+        "Two subjects with a scan are compared on both measurements. Any other two are compared on the blood "
+        "test alone."
     )
     widgets.chart(
         lessons.toy_points(
@@ -61,7 +66,8 @@ def _patterns(made: Toy) -> None:
 
 def _neighbours(made: Toy) -> None:
     _notice(
-        "A subject picks its k nearest **in each pattern**; the nearest scores k, the next k − 1. With a wide gap, the high scores go to its own group."
+        "A subject picks its k nearest **in each pattern**; the nearest scores k, the next k − 1. With a wide "
+        "gap, the high scores go to its own group."
     )
     subject = st.select_slider("Subject", NAMES, key="lesson subject", persist_state="session")
     caption = "Across the dashed line, only the left-to-right distance counts."
@@ -84,7 +90,8 @@ def _shuffling(made: Toy) -> None:
     number = live.slider(st, "Shuffle (0 is the real labels)", 0, made.labellings.shape[1] - 1, 150, 1)
     in_x = made.labellings[:, number]
     _notice(
-        f"The points and ranks stay, and colours swap only within a pattern: the bottom row always has two of each. {_within(made, in_x)}"
+        "The points and ranks stay, and colours swap only within a pattern: the bottom row always has two of "
+        f"each. {_within(made, in_x)}"
     )
     widgets.chart(
         lessons.toy_points(
@@ -98,6 +105,7 @@ def _pvalue(made: Toy) -> None:
     test, count = made.result.c, made.labellings.shape[1]
     _notice(
         f"BRISE-c measures how far the two sums are from their average over the shuffles. Of all {count} labellings, "
-        f"{round(test.pvalue * count)} reach the real one's value, so **{p_phrase(test.pvalue)}**. Close the gap and watch it rise."
+        f"{round(test.pvalue * count)} reach the real one's value, so **{p_phrase(test.pvalue)}**. Close the gap "
+        "and watch it rise."
     )
     widgets.chart(results.null_distribution(test, "BRISE-c"), "toy")

@@ -25,7 +25,8 @@ def show() -> None:
         "The values are simulated as bell-shaped and mildly correlated, so take the answer as a guide.",
     )
     st.info(
-        "**What to notice.** Read off where a curve passes 80%. The gap between the curves is what the incomplete subjects are worth."
+        "**What to notice.** Read off where a curve passes 80%. The gap between the curves is what the "
+        "incomplete subjects are worth."
     )
     left, right = st.columns(2, gap="large")
     effect = live.slider(right, "Difference between the groups, in SD", 0.1, 1.5, 0.5, 0.05)
@@ -43,7 +44,8 @@ def show() -> None:
         patterns = tuple((tuple(mask.tolist()), x, y) for mask, x, y in zip(masks, *counts, strict=True) if mask.any())
         widths = tuple((block.spec.name, min(len(block.profiles) or 10, _WIDEST)) for block in cohort.blocks)
         left.caption(
-            f"{len(patterns)} patterns, as common in each group as they are there. A modality has at most {_WIDEST} columns here, and a distance matrix stands as 10."
+            f"{len(patterns)} patterns, as common in each group as they are there. A modality has at most "
+            f"{_WIDEST} columns here, and a distance matrix stands as 10."
         )
     else:
         names, patterns = typed_patterns(
