@@ -19,7 +19,7 @@ def browser() -> None:
 
     from benchmarks.driver import ROOT, Visitor, find_chromium, serve
 
-    rows = []
+    rows: list[tuple[str, str, str]] = []
 
     @contextmanager
     def timed(step: str, selector: str, target: str) -> Iterator[None]:

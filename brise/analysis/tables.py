@@ -104,8 +104,9 @@ def views(adaptive: Adaptive) -> pd.DataFrame:
     )
 
 
-def grid(adaptive: Adaptive) -> pd.DataFrame:
-    return adaptive.grid.set_axis(["Modality", "Kind", "p, adjusted", "Wider in"], axis=1)
+def grid(adaptive: Adaptive, alpha: float) -> pd.DataFrame:
+    cells = adaptive.grid.assign(wider_in=adaptive.grid["wider_in"].where(adaptive.grid["pvalue_adjusted"] <= alpha))
+    return cells.set_axis(["Modality", "Kind", "p, adjusted", "Wider in"], axis=1)
 
 
 def effects(adaptive: Adaptive) -> pd.DataFrame:

@@ -107,6 +107,7 @@ class Chart:
     y: Axis = Axis()
     height: int = 360
     key: dict[str, str] = field(default_factory=dict)  # further legend entries, by colour
+    true_distances: bool = False  # one unit is as long across as it is up
 
     @property
     def alt(self) -> str:

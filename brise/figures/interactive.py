@@ -48,6 +48,8 @@ def to_plotly(chart: Chart) -> go.Figure:
                 }
                 named.add(mark.name)
             traces.append(trace)
+    if chart.true_distances:
+        layout["xaxis"]["scaleanchor"] = "y"
     for name, colour in chart.key.items():
         marker = {"color": _colour(colour), "size": 13, "symbol": "square"}
         traces.append(

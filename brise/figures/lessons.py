@@ -76,7 +76,7 @@ def toy_points(
     ]
     ticks = [shelf, *np.arange(np.ceil(shelf + 0.8), y.max() + 0.5)]
     scan = Axis("Scan", ["no scan", *(f"{tick:g}" for tick in ticks[1:])], ticks, (shelf - 0.4, y.max() + 0.7))
-    return Chart(title, caption, [Panel(marks, Axis("Blood test"))], scan, 430)
+    return Chart(title, caption, [Panel(marks, Axis("Blood test"))], scan, 500, true_distances=True)
 
 
 def toy_ranks(toy: Toy, caption: str) -> Chart:

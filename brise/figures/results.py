@@ -19,7 +19,7 @@ _MOST_BARS, _MOST_EFFECTS = 10, 20
 def null_distribution(test: Statistic, name: str) -> Chart:
     df = max(test.df, 1)
     bulk = max(df + 5 * np.sqrt(2 * df), np.quantile(test.null, 0.999) if len(test.null) else 0)
-    right = 1.08 * float(np.clip(test.statistic, bulk, 2 * bulk))
+    right = 1.08 * float(max(bulk, test.statistic) if test.statistic < 3 * bulk else bulk)
     x = np.linspace(right / 300, right, 300)
     density = np.exp((df / 2 - 1) * np.log(x) - x / 2 - df / 2 * np.log(2) - gammaln(df / 2))
     marks: list[c.Mark] = []
@@ -29,10 +29,16 @@ def null_distribution(test: Statistic, name: str) -> Chart:
         heights = counts / len(test.null) / edges[1]
         top = max(top, float(heights.max()))
         marks.append(Bars(edges[:-1] + edges[1] / 2, heights, c.GREY, "shuffled labels", 0.92 * edges[1], upright=True))
-    at = min(test.statistic, right / 1.08)
-    observed = f"real labels: {test.statistic:,.1f}" + " (off the scale)" * bool(at < test.statistic - 1e-9)
     marks += [Line(x, density, c.GREEN, f"chi-square, {test.df} df")] * (test.df > 0)
-    marks.append(Line([at, at], [0, top], c.RED, observed, 3, dashed=bool(at < test.statistic - 1e-9)))
+    observed = f"real labels: {test.statistic:,.1f}"
+    if test.statistic < right:
+        marks.append(Line([test.statistic] * 2, [0, top], c.RED, observed, 3))
+    else:
+        marks.append(
+            Points(
+                [0.94 * right], [0.1 * top], c.RED, f"{observed}, beyond the axis", texts=[f"{test.statistic:,.0f} →"]
+            )
+        )
     caption = (
         "The statistic when the labels are shuffled, as if the groups were alike. The p-value is the share at or "
         "beyond the real labels' value."
@@ -184,7 +190,12 @@ def pair_picture(found: PairMap, groups: tuple[str, str]) -> Chart:
     )
     caption += f" It shows a random {len(x):,} of the {found.subjects:,} subjects." * (len(x) < found.subjects)
     return Chart(
-        "The pair's subjects and their neighbours", caption, [Panel(marks, Axis(hidden=True))], Axis(hidden=True), 480
+        "The pair's subjects and their neighbours",
+        caption,
+        [Panel(marks, Axis(hidden=True))],
+        Axis(hidden=True),
+        480,
+        true_distances=True,
     )
 
 

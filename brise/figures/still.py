@@ -44,6 +44,7 @@ def to_png(chart: Chart, fonts: Sequence[str]) -> bytes:
             _set_axis(axes, "x", panel.x)
             axes.tick_params(axis="y", left=axes is panels[0])
         _set_axis(panels[0], "y", chart.y)
+        panels[0].set_aspect("equal" if chart.true_distances else "auto")
         legend |= {name: Patch(color=colour) for name, colour in chart.key.items()}
         if legend:
             # A leading underscore would hide the entry.

@@ -58,7 +58,7 @@ class Listing:
             min(max(len(word) for cell in column for word in cell.split() or [""]), 20) for column in columns
         ]
         needs = [
-            max(word, min(max(map(len, column[1:]), default=0), 80) ** 0.85) + 2.5
+            max(word, min(max(map(len, column[1:]), default=0), 80) ** 0.85) + 3.5
             for word, column in zip(longest_word, columns, strict=True)
         ]
         return [need / sum(needs) for need in needs]
@@ -70,7 +70,7 @@ Part = Text | Listing | Chart
 def build_document(analysis: Analysis, with_subjects: bool) -> list[Part]:
     cohort, result, settings = analysis.cohort, analysis.result, analysis.settings
     parts: list[Part | None] = [
-        Text("title", "Do the two groups differ? A BRISE report"),
+        Text("title", "BRISE: do the two groups differ?"),
         Text("small", f"Data: {', '.join(analysis.inputs)}. {analysis.credit}"),
         Text("verdict", analysis.verdict),
         Text("body", " ".join([findings.explanation(result, settings), *findings.where(result, settings.alpha)])),
@@ -125,7 +125,7 @@ def _adaptive(analysis: Analysis) -> list[Part | None]:
         Text("heading", "Where the groups differ"),
         Text("body", " ".join([*findings.where(analysis.result, alpha), findings.EXTENSION])),
         results.kinds_grid(adaptive, alpha),
-        Listing("Modality by kind", tables.grid(adaptive)),
+        Listing("Modality by kind", tables.grid(adaptive, alpha)),
         results.forest(adaptive, analysis.result.groups, alpha),
         Listing("Variable effects", tables.effects(adaptive), "Hedges' g within patterns, X minus Y."),
         Listing("Views of the adaptive test", tables.views(adaptive), "Only their combination is a test."),

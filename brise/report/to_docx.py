@@ -60,7 +60,7 @@ def _add_text(document: Document, part: Text) -> None:
 
 def _add_table(document: Document, part: Listing) -> None:
     rows, widths, numeric = part.rows, [Cm(17 * share) for share in part.widths], part.numeric
-    table = document.add_table(0, len(widths), "Light List")
+    table = document.add_table(0, len(widths), "Light Shading")
     table.autofit = False
     for column, width in zip(table.columns, widths, strict=True):
         column.width = width

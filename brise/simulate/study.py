@@ -1,5 +1,6 @@
 """How often each test rejects, over many simulated cohorts."""
 
+import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property, partial
 
@@ -19,7 +20,7 @@ from brise.types import Bools, Floats, Progress, silent
 
 _ON_FULL_ROWS = ("RISE", "MMD", "BD", "MT")
 METHODS = (
-    "BRISE-c", "BRISE-v", "adaptive", "BRISE-c(sp)", "MMD-Miss", *_ON_FULL_ROWS,
+    "BRISE-c", "BRISE-v", "BRISE-c(perm)", "BRISE-v(perm)", "adaptive", "BRISE-c(sp)", "MMD-Miss", *_ON_FULL_ROWS,
     *(f"{imputer}+{test}" for imputer in ("MICE", "MICE(pooled)") for test in _ON_FULL_ROWS),
 )  # fmt: skip
 _STATISTICS = {"MMD": rivals.mmd, "BD": rivals.ball_divergence, "MT": rivals.rank_energy}
@@ -28,10 +29,11 @@ Source = Scenario | Callable[[np.random.Generator], Sample]
 
 
 class Trial:
-    """All tests on one cohort. As in the paper, BRISE and RISE use chi-square p-values."""
+    """All tests on one cohort. As in the paper, BRISE and RISE use chi-square p-values, unless marked (perm)."""
 
     def __init__(self, sample: Sample, seed: int, k: int, permutations: int) -> None:
         self.sample, self.seed, self.k, self.permutations = sample, seed, k, permutations
+        self._runs: dict[int, Run] = {}
 
     def pvalue(self, method: str) -> float:
         """NaN where the test cannot run, as with too few complete cases."""
@@ -41,8 +43,8 @@ class Trial:
             return np.nan
 
     def _pvalue(self, method: str) -> float:
-        if method in ("BRISE-c", "BRISE-v"):
-            return (self._brise.c if method == "BRISE-c" else self._brise.v).pvalue
+        if named := re.fullmatch(r"BRISE-([cv])(\(perm\))?", method):
+            return getattr(self._brise(self.permutations if named[2] else 0), named[1]).pvalue
         if method == "adaptive":
             result = run_tests(self._study, k=self.k, permutations=self.permutations, rng=self.seed, adaptive=True)
             return result.adaptive.pvalue if result.adaptive else np.nan
@@ -70,11 +72,12 @@ class Trial:
     def _study(self) -> Study:
         return Study(self.sample.modalities, self.sample.groups)
 
-    @cached_property
-    def _brise(self) -> Run:
-        design = self._study.design
-        observed = Labellings(design.in_x, design.cell_bounds, 0, 0)
-        return Run(design, self._study.graph("knn", self.k), common_patterns(self._study, 0.1), observed)
+    def _brise(self, permutations: int) -> Run:
+        if permutations not in self._runs:
+            study, design = self._study, self._study.design
+            labellings = Labellings(design.in_x, design.cell_bounds, permutations, self.seed)
+            self._runs[permutations] = Run(design, study.graph("knn", self.k), common_patterns(study, 0.1), labellings)
+        return self._runs[permutations]
 
     def _imputed(self, parts: list[Bools]) -> Floats:
         from brise.simulate.imputation import impute  # scikit-learn is slow to import

@@ -66,7 +66,7 @@ def note(one: Note) -> None:
 def bound(
     widget: Callable[..., Any], label: str, key: str, value: Any, apply: Callable[[Any], object], **options: Any
 ) -> None:
-    """A widget that shows `value` and reports changes. The settings are the only state, so a page switch loses nothing."""
+    """A widget that shows `value` and reports changes. As the settings hold the state, page switches lose nothing."""
     if st.session_state.get(key, _UNSET) != value:
         st.session_state[key] = value
     widget(label, key=key, on_change=lambda: apply(st.session_state[key]), **options)

@@ -43,9 +43,9 @@ def drop_or_impute() -> None:
         "as possible when there is one (**power**). Here each simulated group has 100 subjects and two modalities.",
     )
     st.info(
-        "**What to notice.** Lower the rates. Dropping keeps its false positives but loses power. Imputing in "
-        "each group "
-        "invents differences. Imputing in both together does better while the rates are equal; move them apart."
+        "**What to notice.** Lower the rates. RISE is BRISE on the complete cases alone, so the gap in their power is "
+        "the price of dropping. Imputing in each group invents differences. Imputing in both together invents fewer, "
+        "and gains little power."
     )
     first, second, third = st.columns(3)
     null = Scenario(
@@ -54,11 +54,12 @@ def drop_or_impute() -> None:
         rate_y=live.slider(second, "Chance that Y has a modality", 0.2, 1.0, 0.5, 0.1),
     )
     real = replace(null, shift=live.slider(third, "The real shift, in SD", 0.1, 1.0, 0.4, 0.1))
+    place = st.container()
     live.hand_over(lambda: draw(real, 0))
     widgets.go("Next lesson: why shuffle within patterns", "shuffle_within", primary=False)
 
     def show(found: Floats) -> tuple[Chart, str]:
-        false, power = (summarise(list(_RIVALS), list(found[:, place])).set_index("method") for place in (0, 1))
+        false, power = (summarise(list(_RIVALS), list(found[:, case])).set_index("method") for case in (0, 1))
         text = (
             f"With no difference, BRISE-c rejects in {false['rate']['BRISE-c']:.0%} of cohorts, and imputing in "
             "each group in "
@@ -70,7 +71,7 @@ def drop_or_impute() -> None:
             "How often each test rejects", list(_RIVALS.values()), panels, ["False positives"]
         ), text
 
-    live.simulate("rivals", real, _runner([null, real], list(_RIVALS)), show)
+    live.simulate(place, "rivals", real, _runner([null, real], list(_RIVALS)), show)
 
 
 def shuffle_within() -> None:
@@ -92,6 +93,7 @@ def shuffle_within() -> None:
     )
     rates = [0.3, 0.5, 0.65, 0.8, 0.9]
     scenarios = [Scenario(family, d=columns, rate_x=rate_x, rate_y=rate) for rate in rates]
+    place = st.container()
     live.hand_over(lambda: draw(scenarios[3], 0))
     widgets.go("Next lesson: when BRISE itself fails", "when_it_fails", primary=False)
 
@@ -106,7 +108,7 @@ def shuffle_within() -> None:
             "False positives", x, "Cohorts rejected", {"within patterns": within, "ordinary": ordinary}, 0.05
         ), text
 
-    live.simulate("shuffling", tuple(scenarios), _runner(scenarios, ["BRISE-c", "BRISE-c(sp)"]), show)
+    live.simulate(place, "shuffling", tuple(scenarios), _runner(scenarios, ["BRISE-c(perm)", "BRISE-c(sp)"]), show)
 
 
 def when_it_fails() -> None:
@@ -129,15 +131,16 @@ def when_it_fails() -> None:
         "one": "Values drive it in Y alone",
     }
     scenarios = [Scenario(m=size, n=size, d=10, missingness=kind, dependence=dependence) for kind in labels]
+    place = st.container()
     live.hand_over(lambda: draw(scenarios[2], 0))
     widgets.go("Next lesson: plan a study", "plan_a_study", primary=False)
 
     def show(found: Floats) -> tuple[Chart, str]:
-        panels = {f"False positives of BRISE-{test}": _by_scenario(found, place) for place, test in enumerate("cv")}
+        panels = {f"False positives of BRISE-{test}": _by_scenario(found, method) for method, test in enumerate("cv")}
         c, v = (table["rate"][2] for table in panels.values())
         text = (
             f"With values driving missingness in one group, BRISE-c gives {c:.0%} false positives and BRISE-v {v:.0%}."
         )
         return lessons.rate_bars("False positives", list(labels.values()), panels, list(panels)), text
 
-    live.simulate("failure", tuple(scenarios), _runner(scenarios, ["BRISE-c", "BRISE-v"]), show)
+    live.simulate(place, "failure", tuple(scenarios), _runner(scenarios, ["BRISE-c(perm)", "BRISE-v(perm)"]), show)

@@ -20,7 +20,7 @@ def show() -> None:
     first, second, third = st.columns(3)
     gap = live.slider(first, "Gap between the groups", 0.0, 4.0, 2.0, 0.25)
     k = live.slider(second, "Neighbours (k)", 1, 5, 3, 1)
-    made = toy(gap, k, live.slider(third, "Other subjects", 1, 20, 1, 1))
+    made = toy(gap, k, live.slider(third, "Draw other subjects", 1, 20, 1, 1))
     step = _STEPS.index(st.radio("Step", _STEPS, horizontal=True, key="lesson step", persist_state="session"))
     (_subjects, _patterns, _neighbours, _ranks, _shuffling, _pvalue)[step](made)
     live.hand_over(lambda: made.sample)

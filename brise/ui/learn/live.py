@@ -25,15 +25,20 @@ def slider(place: Any, label: str, low: float, high: float, start: float, step: 
 
 
 def simulate(
-    lesson: str, inputs: Hashable, one_run: Callable[[int], Floats], draw: Callable[[Floats], tuple[Chart, str]]
+    place: Any,
+    lesson: str,
+    inputs: Hashable,
+    one_run: Callable[[int], Floats],
+    draw: Callable[[Floats], tuple[Chart, str]],
 ) -> None:
     """`draw` gets the runs so far, stacked, and returns a chart and a sentence. Runs outlast a page switch."""
     kept = session.current().lessons
     if lesson not in kept or kept[lesson][0] != inputs:
         kept[lesson] = (inputs, {})
     runs: dict[int, Floats] = kept[lesson][1]
-    paused = st.toggle("Pause", key=f"pause {lesson}")
-    status, sentence, picture, wait = st.empty(), st.empty(), st.empty(), 0.3
+    sentence, picture, wait = place.empty(), place.empty(), 0.3
+    left, right = place.columns([6, 1], vertical_alignment="bottom")
+    status, paused = left.empty(), right.toggle("Pause", key=f"pause {lesson}")
     while True:
         until = time.monotonic() + wait
         while not runs or (not paused and len(runs) < RUNS and time.monotonic() < until):

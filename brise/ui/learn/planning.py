@@ -59,12 +59,13 @@ def show() -> None:
         Plan(widths, patterns, effect, affected),
         [round(largest * share) for share in (0.125, 0.25, 0.5, 0.75, 1)],
     )
+    place = st.container()
     live.hand_over(lambda: plan.draw(largest, np.random.default_rng(0)))
 
     def draw(found: Floats) -> tuple[Chart, str]:
         curves = {
-            name: summarise([name] * len(sizes), list(found[:, :, place]))
-            for place, name in enumerate(("BRISE-c", "complete cases only"))
+            name: summarise([name] * len(sizes), list(found[:, :, test]))
+            for test, name in enumerate(("BRISE-c", "complete cases only"))
         }
         enough = [size for size, rate in zip(sizes, curves["BRISE-c"]["rate"], strict=True) if rate >= 0.8]
         text = (
@@ -76,6 +77,7 @@ def show() -> None:
         return lessons.rate_curves("Power at the 5% level", x, "Power", curves, 0.8), text
 
     live.simulate(
+        place,
         "planning",
         (plan, largest),
         lambda run: np.array([plan.pvalues(size, np.random.default_rng([run, size])) for size in sizes]),
