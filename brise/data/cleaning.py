@@ -41,7 +41,7 @@ def stray_texts(column: Column) -> list[str]:
     if column.levels is None or len(column.value_labels) or len(numbers := as_numbers(column)) < 3:
         return []
     strays = [text for text in column.distinct_texts() if text not in numbers]
-    few = np.isin(column.texts(), strays).sum() < column.known.sum() * (0.5 if len(numbers) > 10 else 0.1)
+    few = len(numbers) > 3 * len(strays) + 5 or np.isin(column.texts(), strays).mean() < 0.1 * column.known.mean()
     return strays if few else []
 
 
@@ -62,8 +62,12 @@ def _clean(column: Column, settings: TableSettings, done: dict[str, list[str]]) 
         return column
     texts, numbers = column.distinct_texts(), as_numbers(column)
     bounded = [text for text in numbers if text[0] in "<>≤≥"]
-    # With few values, as in 0, 1, 2, >2, a bound is a category and no detection limit.
-    if len(numbers) == len(texts) and (not bounded or len(texts) - len(bounded) > 4):
+    # With a few whole numbers, as in 0, 1, 2, >2, a bound is a category and no detection limit.
+    if len(numbers) == len(texts) and (
+        not bounded
+        or len(texts) - len(bounded) > 4
+        or (any(number % 1 for number in numbers.values()) and len(bounded) < len(texts))
+    ):
         if bounded:
             how = {"limit": "the limit itself", "half": "half of a lower limit", "missing": "missing"}
             what = f"Values beyond a detection limit, such as <0.5, count as {how[settings.detection_limits]} in"

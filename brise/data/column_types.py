@@ -6,11 +6,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from brise.data.cleaning import as_numbers, stray_texts
-from brise.data.ids import has_id_name
+from brise.data.ids import has_numbering_name, is_id_name
 from brise.data.table import Column, listing, natural_key, words_of
 from brise.errors import InputError
 
 MEASUREMENTS = ("numeric", "ordered", "categorical")
+RISING = "it runs like a row number"
 _MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
 _DATE = re.compile(
     rf"(\d{{1,4}}[-/.]\d\d?[-/.]\d{{1,4}}|\d{{4}}-\d\d|\d\d?[-. ]*{_MONTH}[-., ]*\d*"
@@ -65,10 +66,10 @@ def mark_row_number(column: Column) -> Column:
     running = min((steps <= 0).sum(), (steps >= 0).sum()) <= max(len(steps) / 10, len(steps) >= 10)
     span = np.ptp(values) + 1
     # So many different whole numbers in so short a range do not come from measuring.
-    crowded = len(column.distinct) == len(values) and (len(values) ** 2 >= 20 * span or span == len(values))
-    if running or crowded:
-        return replace(column, declared=("id", "it runs like a row number" if running else "it numbers the subjects"))
-    return column
+    crowded = len(values) ** 2 >= 20 * span or span == len(values) or has_numbering_name(column)
+    if len(column.distinct) == len(values) and crowded:
+        return replace(column, declared=("id", "it numbers the subjects"))
+    return replace(column, declared=("id", RISING)) if running else column
 
 
 def profile(column: Column, chosen: str | None, order: tuple[str, ...] | None) -> Profile:
@@ -83,6 +84,8 @@ def profile(column: Column, chosen: str | None, order: tuple[str, ...] | None) -
         left_out = "its label says that it describes the survey or the assay"
     elif not chosen and column.levels and {level.casefold() for level in column.levels} <= _SPLITS:
         left_out = "it splits the data for modelling"
+    elif not chosen and len(column.distinct) <= 3 and re.search(r"_complete$|^Complete\?", column.source_name):
+        left_out = "it is a form's status in REDCap"
     return Profile(column, kind, reason, left_out)
 
 
@@ -96,7 +99,7 @@ def _guess(column: Column) -> tuple[str, str]:
         return column.declared
     count, rows = len(column.distinct), int(column.known.sum())
     whole = column.levels is not None or not (column.distinct % 1).any()
-    if whole and count > 2 and has_id_name(column):
+    if whole and count > 2 and is_id_name(column.source_name):
         return "id", "it is named like an id"
     if column.levels is None:
         if (

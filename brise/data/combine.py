@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from brise.data.ids import find_id
+from brise.data.ids import count_shared, find_id
 from brise.data.settings import TableSettings
 from brise.data.table import ChoiceNeeded, Column, Note, Table, listing, unique_names
 
@@ -36,7 +36,8 @@ def _alike(first: Table, second: Table, settings: TableSettings) -> bool:
         return shared > 0
     # With fewer columns in common, only subjects that never meet show that these are groups.
     ids = [_ids(table, settings) for table in (first, second)]
-    return shared > 1 and shared >= min(map(len, names)) / 2 and not ids[0] & ids[1]
+    apart = not count_shared(*ids) if all(ids) else shared == min(map(len, names))
+    return shared > 1 and shared >= min(map(len, names)) / 2 and apart
 
 
 def _ids(table: Table, settings: TableSettings) -> set[str]:
@@ -47,8 +48,8 @@ def _ids(table: Table, settings: TableSettings) -> set[str]:
 def _stacked(tables: list[Table], settings: TableSettings) -> Table:
     labels = unique_names(table.name for table in tables)
     ids = [_ids(table, settings) for table in tables]
-    shared_ids = sum(len(first & second) for first, second in itertools.combinations(ids, 2))
-    if shared_ids and settings.combine is None and settings.repeats is None:
+    shared_ids = sum(count_shared(first, second) for first, second in itertools.combinations(ids, 2))
+    if shared_ids and settings.combine is None:
         raise ChoiceNeeded(
             f"{listing(labels)} have the same columns and share {shared_ids:,} ids. If they hold different people who "
             "happen to be numbered alike, stack them (--combine stack). If they hold the same people, measured "
@@ -56,11 +57,14 @@ def _stacked(tables: list[Table], settings: TableSettings) -> Table:
             "combine",
         )
     parts: dict[str, dict[int, Column]] = defaultdict(dict)
-    for place, table in enumerate(tables):
-        id_column = find_id(table, settings, set()) if shared_ids and settings.combine == "stack" else None
+    id_columns = [find_id(table, settings, set()) for table in tables]
+    id_name = next((column.name for column in id_columns if column), "")
+    for place, (table, id_column) in enumerate(zip(tables, id_columns, strict=True)):
         for column in table.columns:
             if column is id_column:
-                column = column.relabelled([f"{labels[place]}: {text}" for text in column.distinct_texts()])
+                column = replace(column, name=id_name) if id_name not in table.by_name else column
+                if shared_ids:
+                    column = column.relabelled([f"{labels[place]}: {text}" for text in column.distinct_texts()])
             key = column.name.casefold()
             parts[column.name if place in parts.get(key, {}) else key][place] = column
     lengths = [len(table) for table in tables]
@@ -76,6 +80,14 @@ def _stacked(tables: list[Table], settings: TableSettings) -> Table:
 def _concatenated(parts: dict[int, Column], lengths: list[int]) -> Column:
     first = next(iter(parts.values()))
     pieces = [parts.get(place) or Column("", np.full(length, np.nan)) for place, length in enumerate(lengths)]
+    if labelled := next((piece for piece in pieces if piece.value_labels and piece.levels), None):
+        first = replace(labelled, name=first.name)  # another file may hold the bare codes
+        pieces = [
+            piece.relabelled([first.value_labels.get(text, text) for text in piece.distinct_texts()])
+            if piece.levels is None
+            else piece
+            for piece in pieces
+        ]
     if all(piece.levels is None for piece in pieces):
         return replace(first, values=np.concatenate([piece.values for piece in pieces]))
     merged = Column.of_texts(first.name, np.concatenate([piece.texts() for piece in pieces]))

@@ -9,9 +9,20 @@ import pandas as pd
 
 from brise.data import redcap
 from brise.data.cleaning import Suspect, clean_table
-from brise.data.column_types import Profile, mark_row_number, profile
+from brise.data.column_types import RISING, Profile, mark_row_number, profile
 from brise.data.combine import merge_columns, stack_alike
-from brise.data.ids import find_id, has_id_name, loose, match_ids, names_subjects
+from brise.data.ids import (
+    count_shared,
+    find_id,
+    has_numbering_name,
+    is_counter,
+    is_id_name,
+    is_unique,
+    loose,
+    match_ids,
+    may_repeat_subjects,
+    names_subjects,
+)
 from brise.data.readers import Source, read_source
 from brise.data.repeats import one_row_each
 from brise.data.settings import EVERY, NO_ID, TableSettings
@@ -52,14 +63,13 @@ def read_tables(sources: Sequence[Source], settings: TableSettings) -> list[Tabl
 def _turned_if_needed(table: Table, tables: list[Table], sources: Sequence[Source], settings: TableSettings) -> Table:
     """A table whose header lists another table's ids has its features in rows."""
     options = settings.options_for(table.file)
-    first = table.columns[0]
-    names_features = first.levels is not None and len(first.distinct) == len(table)
-    if options.layout or table.id_column or not names_features or len(table.columns) < 5:
+    if options.layout or table.id_column or len(table.columns) < 5:
         return table
     for other in tables:
         # A codebook also lists column names down its side, but not under the name of an id.
         ids = find_id(other, settings, set())
-        if other is not table and ids and (has_id_name(ids) or ids.name == settings.id_column):
+        named = ids and (ids.name == settings.id_column or (is_id_name(ids.name) and ids.name.casefold() != "name"))
+        if other is not table and ids and named:
             titles = list(table.by_name)[1:]
             if len(match_ids(titles, ids.distinct_texts(), settings.exact_ids).strays) < len(titles) / 2:
                 source = next(source for source in sources if source.name == table.file)
@@ -108,6 +118,16 @@ def build_dataset(read: list[Table], settings: TableSettings) -> Dataset:
         columns = [own, *(column for column in columns if column.name != own.name)]
     notes += _signs_of_repeats(columns, id_column, settings)
     profiles = _profiles(columns, settings)
+    if rising := [
+        name for name, one in profiles.items() if one.left_out == RISING and not has_numbering_name(one.column)
+    ]:
+        notes.append(
+            Note(
+                f"Left out for rising down the file like a row number: {listing(rising)}. If the file is sorted "
+                "by such a measurement, give it the type numeric (--type).",
+                True,
+            )
+        )
     return Dataset(
         ids=list(subjects),
         id_column=id_column.name if id_column else None,
@@ -146,15 +166,20 @@ def _joinable(
     keyed: list[tuple[Table, Column | None]], settings: TableSettings, notes: list[Note]
 ) -> list[tuple[Table, Column | None]]:
     """The tables to join, the one with the plainest and most ids first."""
-    ids = [set(map(loose, column.distinct_texts())) if column else set() for _, column in keyed]
-    largest = max(keyed, key=lambda pair: (pair[1] is not None, len(pair[0]) * len(pair[0].columns)))[0]
+    ids = [set(column.distinct_texts()) if column else set() for _, column in keyed]
+    largest = max(keyed, key=lambda pair: len(pair[0]) * len(pair[0].columns))[0]
     usable = []
     for (table, column), own in zip(keyed, ids, strict=True):
-        meets = any(
-            len(match_ids(one, two, False).strays) < len(one)
-            for other in ids if other is not own for one, two in ((own, other), (other, own))
-        )  # fmt: skip
-        if meets or (table is largest and (table.sheet or len(keyed) == 1)):
+        meets = any(own & other or count_shared(own, other) for other in ids if other is not own)
+        if meets and column and is_counter(column) and not is_id_name(column.name) and settings.id_column is None:
+            notes.append(
+                Note(
+                    f"{table.file} was joined on '{column.name}', which may be a mere row number. Check that it "
+                    "names the same subject in every file.",
+                    True,
+                )
+            )
+        if meets or table is largest:
             usable.append((table, column))
         elif table.sheet and not settings.options_for(table.file).sheets:
             notes.append(
@@ -162,15 +187,20 @@ def _joinable(
                     f"Sheet {table.sheet} of {table.file} shares no subject ids with the rest, and was not used.", True
                 )
             )
-        elif table is not largest:
+        else:
             problem = f"None of its ids in '{column.name}' occurs in another file" if column else "It has no id column"
             raise ChoiceNeeded(
                 f"{table.file} cannot be joined. {problem}. Choose the id column (--id); or, if the files hold "
-                "different people, stack them (--combine stack).",
+                "different people, stack them (--combine stack). If a file has a column per subject, say so "
+                "(--layout).",
                 "combine",
             )
-        else:
-            usable.append((table, column))
+    if len(usable) > 1 and (
+        lone := [table for (table, _), own in zip(keyed, ids, strict=True) if table is largest and not own]
+    ):
+        raise ChoiceNeeded(
+            f"{lone[0].name} cannot be joined. It has no id column. Choose one (--id), or leave it out.", "combine"
+        )
     return sorted(usable, key=lambda pair: (_id_length(pair[1]), pair[0].matrix is not None, -len(pair[0])))
 
 
@@ -194,8 +224,12 @@ def _row_ids(
         )  # fmt: skip
     if not blank.any():
         return texts
-    if not blank[0] and settings.repeats != "independent" and (settings.repeats or blank.mean() > 0.1):
-        notes.append(Note(f"{table.file}: {counted(blank.sum(), 'row')} without an id went to the subject above."))
+    only_on_first_rows = (
+        not blank[0] and is_unique(column) and (blank.mean() > 0.1 or (settings.repeats and not joining))
+    )
+    if only_on_first_rows and settings.repeats != "independent":
+        text = f"{table.file}: {counted(blank.sum(), 'row')} without an id went to the subject above."
+        notes.append(Note(f"{text} If they are other people, say that the rows are independent (--repeats).", True))
         return texts[np.maximum.accumulate(np.where(blank, 0, np.arange(len(texts))))]
     notes.append(
         Note(f"{table.file} has {counted(blank.sum(), 'row')} without an id, each counted as another subject. "
@@ -233,12 +267,13 @@ def _padded(matrix: Floats, places: Ints, count: int) -> Floats:
 
 
 def _signs_of_repeats(columns: list[Column], id_column: Column | None, settings: TableSettings) -> list[Note]:
-    notes = [
-        Note(f"'{column.name}' is named like a subject id and repeats, but its rows count as different people. "
-             "If they are not, choose it as the id.", warning=True)
-        for column in columns
-        if names_subjects(column) and len(column.distinct) < column.known.sum()
-    ]  # fmt: skip
+    notes = []
+    for column in columns:
+        if (names_subjects(column) and not is_unique(column)) or (
+            is_id_name(column.name) and may_repeat_subjects(column)
+        ):
+            text = f"'{column.name}' is named like a subject id and repeats, but its rows count as different people."
+            notes.append(Note(f"{text} If they are not, choose it as the id.", warning=True))
     measured = [column.values for column in columns[:200] if not column.declared or column.declared[0] != "id"]
     if measured and not id_column and max(len(column.distinct) for column in columns[:200]) > 20:
         rows = pd.DataFrame(np.column_stack(measured))

@@ -80,7 +80,24 @@ def apply(table: Table, dictionary: dict[str, Field]) -> Table:
     notes = [Note(f"{table.file} was read as a REDCap export" + (", with its dictionary." if dictionary else "."))]
     if blanked:
         notes.append(Note(f"Unticked boxes count as missing where the whole form is empty, in: {listing(blanked)}."))
-    return replace(table, columns=columns, notes=table.notes + notes, id_column=columns[0].name)
+    certain = bool(dictionary) or any(name.startswith("redcap_") for name in table.by_name)
+    return replace(
+        table,
+        columns=_with_arms_apart(columns),
+        notes=table.notes + notes,
+        id_column=columns[0].name if certain else None,
+    )
+
+
+def _with_arms_apart(columns: list[Column]) -> list[Column]:
+    """The baselines of two arms are one visit, or else arms could never be compared."""
+    event = next((column for column in columns if column.name == EVENT), None)
+    if event is None:
+        return columns
+    parts = [text.partition("_arm_") for text in event.distinct_texts()]
+    arm = replace(event.relabelled([f"arm {number}" for _, _, number in parts]), name="redcap_arm")
+    renamed = [event.relabelled([name for name, _, _ in parts]) if column is event else column for column in columns]
+    return renamed + [arm] * (len(arm.distinct) > 1)
 
 
 def _forms_by_status(table: Table) -> dict[str, Field]:

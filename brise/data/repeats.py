@@ -8,13 +8,11 @@ import pandas as pd
 
 from brise.data import redcap
 from brise.data.settings import TableSettings
-from brise.data.table import ChoiceNeeded, Column, Note, Table, listing, match_name, natural_key, words_of
+from brise.data.table import ChoiceNeeded, Column, Note, Table, listing
+from brise.data.visits import visit_column
 from brise.errors import InputError
 from brise.types import Floats, Ints
 
-_VISIT_NAME = re.compile(
-    r"(visit|viscode|timepoint|event|wave|session|occasion|time|week|day|month)(id|no|num|number|name|code|date)?|date|examdate"
-)
 _MOST_VISITS = 30
 _HOW = {
     "first": "the first row was used",
@@ -37,7 +35,7 @@ def one_row_each(table: Table, subject: Ints, settings: TableSettings) -> tuple[
             "say that there is no id, or choose another id column (--id).",
             "repeats",
         )
-    visit = _visit_column(table, settings)
+    visit = visit_column(table, subject, settings, order_matters=how in ("first", "last"))
     in_order = np.lexsort([np.arange(len(subject)) if visit is None else visit.values, subject])
     starts = _firsts(subject[in_order])
     chosen_rows = in_order[starts if how == "first" else np.append(starts[1:], len(subject)) - 1]
@@ -59,6 +57,13 @@ def one_row_each(table: Table, subject: Ints, settings: TableSettings) -> tuple[
         else:
             columns.append(_averaged(column, subject, count, settings) if how == "mean" else column.take(chosen_rows))
     by = "in the file's order" if visit is None else f"by '{visit.name}'"
+    if (
+        visit is not None
+        and visit.levels
+        and len(visit.distinct) <= _MOST_VISITS
+        and not re.match(r"\d+[-/.]", visit.levels[0])
+    ):
+        by += f" ({listing(visit.distinct_texts(), 12)})"
     text = f"{table.file} has several rows for {repeated:,} subjects. Taking them {by}, {_HOW[how]}."
     text += f" These have one value per subject, which was taken from whichever row has it: {listing(facts)}." * bool(
         facts
@@ -76,52 +81,6 @@ def _per_subject(column: Column, subject: Ints, count: int, rows: np.ndarray | b
     values = np.full(count, np.nan)
     values[subject[known]] = column.values[known]
     return values, bool((values[subject[known]] == column.values[known]).all())
-
-
-def _visit_column(table: Table, settings: TableSettings) -> Column | None:
-    """With values that rise with time."""
-    names = table.by_name
-    if chosen := match_name(settings.visit_column, names) if settings.visit_column else None:
-        column = names[chosen]
-    elif parts := [names[name] for name in (redcap.EVENT, redcap.INSTANCE) if name in names]:
-        labels = [" ".join(filter(None, row)) or "main" for row in zip(*(part.texts() for part in parts), strict=True)]
-        if len({arm for label in labels for arm in re.findall(r"_arm_\d+", label)}) == 1:
-            labels = [re.sub(r"_arm_\d+", "", label) for label in labels]
-        column = Column.of_texts(parts[0].name, labels)
-        return column.relabelled(column.distinct_texts(), list(dict.fromkeys(labels)))
-    else:
-        guesses = [
-            one for one in table.columns if _VISIT_NAME.fullmatch("".join(words_of(one.name))) and one.known.all()
-        ]
-        if not guesses:
-            return None
-        column = guesses[0]
-    if column.levels is None or column.value_labels:
-        return column
-    texts = column.distinct_texts()
-    if any(re.match(r"\d\d?[-/.]\w+[-/.]\d", text) for text in texts):
-        return _by_date(column)
-    numbered = sorted((text for text in texts if re.search(r"\d", text)), key=natural_key)
-    named = [text for text in dict.fromkeys(column.texts()) if text and text not in numbered]
-    early = [text for text in named if re.match("screen|base|bl$|pre|before|enrol|admis", text, re.IGNORECASE)]
-    return column.relabelled(texts, [*early, *numbered, *(text for text in named if text not in early)])
-
-
-def _by_date(column: Column) -> Column:
-    """Dates such as 01/02/2024 are usable where only one reading fits them all, or both give one order."""
-    texts = column.distinct_texts()
-    orders = set()
-    for form in ("%d %m %Y", "%m %d %Y", "%d %m %y", "%m %d %y", "%d %b %Y", "%d %b %y"):
-        dates = pd.to_datetime([re.sub("[-/.]", " ", text.split()[0]) for text in texts], format=form, errors="coerce")
-        if dates.notna().all():
-            orders.add(tuple(np.array(texts)[np.argsort(dates, kind="stable")].tolist()))
-    if len(orders) != 1:
-        raise ChoiceNeeded(
-            f"The dates in '{column.name}' could have the day or the month first, so the order of the visits is "
-            "unclear. Choose another column for the visit (--visit), or write dates as 2024-12-31.",
-            "repeats",
-        )
-    return column.relabelled(texts, orders.pop())
 
 
 def _visit_slots(subject: Ints, in_order: Ints, visit: Column | None) -> list[tuple[str, np.ndarray]]:

@@ -1,6 +1,7 @@
 import contextlib
 import csv
 import io
+import re
 from decimal import Decimal
 
 import files
@@ -55,7 +56,11 @@ def test_a_table_reads_back_or_the_doubt_is_stated(rows, marks, separator, blank
 
     np.testing.assert_array_equal(read(decimal=marks[0])[0], expected)
     if any(spelling(cell).proves for row in cells for cell in row[1:] if cell != blank):
-        np.testing.assert_array_equal(read()[0], expected)
+        try:
+            np.testing.assert_array_equal(read()[0], expected)
+        except brise.InputError as doubt:  # right only for a column such as 950, 3.551
+            column = expected[:, "abc".index(re.match(r"In column '(.)', -?\d+\.\d{3} could", str(doubt))[1])]
+            assert (np.abs(column[column % 1 == 0]) >= 100).all()
 
 
 @settings(max_examples=300)

@@ -229,3 +229,44 @@ def test_packed_files_are_measured_before_they_are_unpacked(monkeypatch):
     for name, content in (("a.xlsx", packed.getvalue()), ("a.csv.gz", gzip.compress(bytes(10**7)))):
         with pytest.raises(brise.InputError, match="when unpacked"):
             dataset({name: content})
+
+
+def test_summary_rows_go_wherever_they_stand_and_look_alikes_stay():
+    lines = [HEADER, *ROWS[:40], "Mean,case,54,,4.1,4.2,3,900", *ROWS[40:], "Mean (SD),,54 (12),,,,,"]
+    assert outcome("\n".join(lines)) == outcome(TEXT.replace("P080", "Max")) == outcome(TEXT)
+    resections = TABLE.assign(id=np.resize(["Partial", "Total"], 80)).rename(columns={"id": "resection"})
+    assert len(dataset(resections).ids) == 80
+
+
+def test_a_point_that_looks_like_a_thousands_mark_is_asked_about():
+    with pytest.raises(brise.InputError, match=r"'weight', 3\.551 could"):
+        dataset("id\tweight\tph\na\t950\t7.3\nb\t3.551\t7.1\nc\t870\t7.4\n")
+    assert texts(dataset("id\tcrp\na\t3\nb\t3.551\nc\t12.125\n"), "crp") == ["3", "3.551", "12.125"]
+
+
+def test_mostly_censored_columns_stay_numbers_and_mixed_percentages_are_flagged():
+    values = [f"{n / 8}" for n in range(1, 31)]
+    found = dataset(
+        TABLE.assign(load=["not detected"] * 50 + values, trop=["<0.01"] * 77 + values[:3], ef=["53%", "0.55"] * 40)
+    )
+    assert [(one.column, one.value) for one in found.suspects] == [("load", "not detected")]
+    assert (found.profiles["trop"].type, texts(found, "trop")[0]) == ("numeric", "0.01")
+    assert "Only some cells have a % sign in: ef" in said(found)
+
+
+def test_side_sheets_do_not_block_a_sheet_without_ids(tmp_path):
+    with pd.ExcelWriter(tmp_path / "a.xlsx") as book:
+        pd.DataFrame([["Notes", None], ["Made by", "the clinic"]]).to_excel(
+            book, sheet_name="notes", index=False, header=False
+        )
+        pd.DataFrame({"name": list(TABLE), "unit": "none"}).to_excel(book, sheet_name="codebook", index=False)
+        TABLE.drop(columns="id").to_excel(book, sheet_name="data", index=False)
+    assert outcome({"a.xlsx": tmp_path / "a.xlsx"}) == outcome(TEXT)
+
+
+def test_value_labels_of_one_stacked_file_apply_to_the_others_codes(tmp_path):
+    coded = TABLE.assign(smoker=TABLE.smoker.map({"None": 1, "Café": 2, "Heavy": 3}))
+    pyreadstat.write_sav(
+        coded[:40], tmp_path / "a.sav", variable_value_labels={"smoker": {1: "None", 2: "Café", 3: "Heavy"}}
+    )
+    assert outcome({"a.sav": tmp_path / "a.sav", "b.csv": coded[40:]}) == outcome(TEXT)

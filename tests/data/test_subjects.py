@@ -134,3 +134,95 @@ def test_redcap_events_forms_checkboxes_and_status():
         "sex": "intake", "crp@base": "labs", "crp@week_4": "labs at week_4", "sign___1@base": "labs",
         "sign___1@week_4": "labs at week_4", "sign___2@base": "labs", "sign___2@week_4": "labs at week_4",
     }  # fmt: skip
+
+
+NUMBERS = np.random.default_rng(3).choice(900_000, 80, replace=False) + 100_000
+
+
+@pytest.mark.parametrize(
+    ("name", "ids"),
+    [("Hospital No", NUMBERS), ("Akte", NUMBERS), ("PIN", range(80, 0, -1)), ((
+"Patient "
+    "name"
+), [f"Name {n}x" for n in NUMBERS]),
+     ("patient_id", [f"{1 + n // 40}.{1 + n % 40}" for n in range(80)])],
+)  # fmt: skip
+def test_repeats_are_caught_by_their_structure_behind_a_row_number(name, ids):
+    once = TABLE.assign(id=ids).rename(columns={"id": name})
+    twice = pd.concat([once, once.assign(lab_crp=once.lab_crp + 1)]).sample(frac=1, random_state=0)
+    with pytest.raises(brise.InputError, match="several rows for 80 of its 80"):
+        dataset(twice.reset_index(drop=True).to_csv())
+
+
+def test_measurements_and_sites_that_repeat_are_no_ids():
+    table = TABLE.drop(columns="id").assign(site_id=np.arange(80) // 8, band=TABLE.age // 10)
+    table.insert(0, "mmse", np.sort(np.random.default_rng(0).integers(12, 31, 80)))
+    assert len(dataset(table).ids) == 80
+
+
+@pytest.mark.parametrize("counter", ["id", "No", ""])
+def test_files_are_joined_on_the_real_id_and_not_on_their_row_numbers(counter):
+    parts = {"a.csv": CLINIC, "b.csv": SCANS[::-1], "c.csv": BLOOD}
+    numbered = {
+        name: rows.rename(columns={"id": "code"}).set_axis(range(1, len(rows) + 1)).to_csv(index_label=counter)
+        for name, rows in parts.items()
+    }
+    assert outcome(numbered) == outcome(TABLE)
+
+
+def test_files_with_columns_in_common_are_joined_when_their_ids_meet_in_any_spelling():
+    first, second = TABLE[["id", "group", "age", "smoker"]], TABLE[["id", "group", "age", "lab_crp"]]
+    assert len(dataset({"a.csv": first, "b.csv": second.assign(id=second.id + "-01A")}).ids) == 80
+    with pytest.raises(brise.InputError, match="cannot be joined"):
+        dataset({"a.csv": first.drop(columns="id"), "b.csv": second.drop(columns="id")})
+
+
+def test_group_files_may_name_their_ids_differently_and_overlapping_ids_are_always_asked_about():
+    cases, controls = TABLE[:40].rename(columns={"id": "case_id"}), TABLE[40:].rename(columns={"id": "control_no"})
+    assert outcome({"a.csv": cases, "b.csv": controls}) == outcome(TABLE)
+    with pytest.raises(brise.InputError, match="share 5 ids"):
+        dataset({"a.csv": TABLE[:45], "b.csv": TABLE[40:]}, repeats="first")
+
+
+@pytest.mark.parametrize(
+    ("visits", "listed"),
+    [
+        (["Baseline", "6 weeks", "3 months"], [2, 0, 1]),
+        (["Day 7", "Week 4", "Month 3"], [1, 2, 0]),
+        (["Day -7", "Day -1", "Day 1"], [2, 1, 0]),
+        (["V-1", "V-2", "V-10"], [0, 2, 1]),
+        (["Pre-op", "Discharge", "30 days"], [0, 1, 2]),
+    ],
+)
+@pytest.mark.parametrize("name", ["visit", "redcap_event_name"])
+def test_visits_go_by_their_times_or_else_by_each_subjects_own_rows(visits, listed, name):
+    rows = [("a", visits[2], 3), *((who, visits[place], place + 1) for who in "bc" for place in listed)]
+    table = pd.DataFrame(rows, columns=["id", name, "crp"])
+    assert [texts(dataset(table, repeats=how), "crp") for how in ("first", "last")] == [
+        ["3", "1", "1"],
+        ["3", "3", "3"],
+    ]
+
+
+def test_visits_in_no_clear_order_are_asked_about():
+    with pytest.raises(brise.InputError, match="order of the visits in 'visit'"):
+        dataset("id,visit,crp\na,in,1\na,out,2\nb,out,3\nb,in,4\nc,in,5\n", repeats="first")
+
+
+def test_a_blank_id_in_a_joined_file_goes_to_nobody_else():
+    blood = BLOOD.assign(id=BLOOD.id.mask(BLOOD.id == BLOOD.id.iloc[1]))
+    found = dataset({"a.csv": CLINIC, "b.csv": blood}, repeats="mean")
+    assert texts(found, "lab_crp")[BLOOD.index[0]] == f"{BLOOD.lab_crp.iloc[0]:g}"
+    assert "1 row without an id" in said(found)
+
+
+def test_redcap_arms_share_their_visits_and_can_be_the_groups():
+    events = np.where(TABLE.group == "case", "baseline_arm_1", "baseline_arm_2")
+    table = TABLE.drop(columns="group").assign(redcap_event_name=events)
+    assert outcome(table, group="redcap_arm") == outcome(TABLE)
+
+
+def test_features_in_rows_may_repeat_and_carry_descriptions():
+    turned = SCANS.set_index("id").T.set_axis([101, 101])
+    turned.insert(0, "description", ["left side", "right side"])
+    assert outcome({"a.csv": CLINIC, "b.csv": BLOOD, "c.csv": turned.to_csv(index_label="entrez")}) == outcome(TABLE)

@@ -9,6 +9,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from brise.data.ids import is_id_name
 from brise.data.numbers import MISSING, MISSING_AMONG_NUMBERS, Spelling, is_code, spelling
 from brise.data.table import ChoiceNeeded, Column, Note, listing, number_text
 from brise.types import Bools, Floats, Ints
@@ -83,8 +84,9 @@ class _Texts:
         for text, count in zip(self.texts, np.bincount(self.codes), strict=True):
             if text not in MISSING and text.casefold() not in MISSING_AMONG_NUMBERS:
                 counts["number" if text in self.numbers else "other"] += count
-        self.numeric = counts["number"] > counts["other"]
+        self.numeric = counts["number"] > counts["other"] or len(self.numbers) > 0.75 * len(self.texts) + 1
         self.unit = units.pop() if len(units) == 1 else ""
+        self.two_scales = self.unit == "%" and any(not found.unit for found in self.numbers.values())
         self.proved = {found.proves for found in self.numbers.values() if found.proves} if self.numeric else set()
         self.ambiguous = [text for text, found in self.numbers.items() if found.ambiguous] if self.numeric else []
 
@@ -109,7 +111,7 @@ def read_columns(
     odd = {int(index): _Texts(cells.column(index)) for index in np.flatnonzero(~(plain | missing).all(axis=0))}
     proved = {mark for texts in odd.values() for mark in texts.proved}
     numbers = np.ascontiguousarray(cells.numbers(plain).T)
-    if decimal == "," or "," in proved or separator == ";" or any(texts.ambiguous for texts in odd.values()):
+    if decimal == "," or "," in proved or separator != "," or any(texts.ambiguous for texts in odd.values()):
         either_way = cells.matching(_POINT_OR_THOUSANDS)
         has_point = (plain & ~either_way & cells.matching(r"\.")).any(axis=0)
         # True numbers in a workbook say nothing of how its text cells are written.
@@ -122,6 +124,11 @@ def read_columns(
         odd[index].column(name, marks[index]) if index in odd else Column(name, numbers[index])
         for index, name in enumerate(names)
     ]
+    for index, column in enumerate(columns):  # ids 1.1 and 1.10 are two people
+        if column.levels is None and is_id_name(column.name) and np.nan_to_num(column.values % 1).any():
+            columns[index] = Column.of_texts(
+                column.name, np.where(column.known, cells.column(index).to_pylist(), np.array(None))
+            )
     notes += _reading_notes(names, odd, marks)
     written = set(pc.unique(cells.flat.filter(pa.array(missing.ravel()))).to_pylist()) - {""}
     written |= {text for texts in odd.values() for text in texts.texts if text and texts.is_missing(text)}
@@ -133,14 +140,16 @@ def read_columns(
 def _decimal_mark(name: str, texts: _Texts, given: str | None, in_file: set[str], separator: str | None) -> str:
     if given:
         return given
-    for proved in (texts.proved, texts.proved or in_file):
+    example = texts.ambiguous[0] if texts.ambiguous else ""
+    whole = [abs(found.value()) for found in texts.numbers.values() if not found.ambiguous]
+    # 950, 870, 3.551 look like grams whatever the other columns do.
+    like_thousands = "." in example and not texts.proved and "," not in in_file and bool(whole) and min(whole) >= 100
+    proved = texts.proved or in_file
+    if not like_thousands:
         if len(proved) == 1:
             return next(iter(proved))
-    if not texts.ambiguous or (separator == "," and not in_file):
-        return "."
-    example = texts.ambiguous[0]
-    if "." in example and not in_file and all(found.ambiguous for found in texts.numbers.values()):
-        return "."  # a column written with three decimals throughout
+        if not example or (not in_file and (separator == "," or ("." in example and (separator != ";" or not whole)))):
+            return "."
     raise ChoiceNeeded(
         f"In column '{name}', {example} could have a decimal mark or a thousands mark, and the rest of the file "
         "does not settle it. Say whether the decimal mark is a point or a comma (--decimal).",
@@ -159,4 +168,13 @@ def _reading_notes(names: list[str], odd: dict[int, _Texts], marks: dict[int, st
         ),
         "A unit after the numbers was removed in": where({i: texts.numeric and texts.unit for i, texts in odd.items()}),
     }
-    return [Note(f"{what}: {columns}.") for what, columns in found.items() if columns]
+    notes = [Note(f"{what}: {columns}.") for what, columns in found.items() if columns]
+    if mixed := where({i: texts.numeric and texts.two_scales for i, texts in odd.items()}):
+        notes.append(
+            Note(
+                f"Only some cells have a % sign in: {mixed}. 53% was read as 53; check that the rest are not "
+                "like 0.53.",
+                True,
+            )
+        )
+    return notes

@@ -15,9 +15,7 @@ from brise.data.table import Column, Note, Table, counted, listing, unique_names
 from brise.errors import InputError
 from brise.types import Ints
 
-_SUMMARIES = frozenset(
-    ("total", "totals", "grand total", "sum", "mean", "average", "median", "sd", "min", "max", "count")
-)
+_SUMMARY = r"(?i)^(grand |sub-?)?(totals?|sum|mean|average|median|sd|count)( ?[(:±].*)?$"
 _LOOK_AT = 40
 
 
@@ -67,13 +65,22 @@ def grid_to_table(grid: Grid, name: str, file: str, options: FileOptions) -> Tab
         return _distance_table(grid, titles, body, name, file, options)
     if layout == "columns":
         features = body.column(0).to_pylist()
-        flipped = body.select(np.arange(len(body)), np.arange(1, body.width), transposed=True)
+        start = _first_subject_column(body)
+        if start > 1:
+            notes.append(Note(f"{grid.where}: left out as descriptions of the features: {listing(titles[1:start])}."))
+        flipped = body.select(np.arange(len(body)), np.arange(start, body.width), transposed=True)
         names = with_names(["id", *features], grid.where, notes)
-        found = [Column.of_texts("id", [tidy(title) or None for title in titles[1:]])]
+        found = [Column.of_texts("id", [tidy(title) or None for title in titles[start:]])]
         found += read_columns(flipped, names[1:], options.decimal, grid.separator, notes)
         return Table(name, file, found, notes, ", ".join([*grid.read_as, "a column per subject"]), id_column="id")
     found = read_columns(body, with_names(titles, grid.where, notes), options.decimal, grid.separator, notes)
     return Table(name, file, found, notes, ", ".join(grid.read_as))
+
+
+def _first_subject_column(body: Cells) -> int:
+    """Columns of text may stand between the features' names and their values."""
+    numbers = np.logical_or(body.matching(r"^[-+<>]? ?[.,]?\d[\d.,eE+-]*$").any(axis=0), ~body.filled.any(axis=0))
+    return 1 + int(numbers[1:].argmax())
 
 
 def _split(grid: Grid, header_row: int | None) -> tuple[list[str], Ints]:
@@ -111,11 +118,19 @@ def _without_other_rows(grid: Grid, header: list[str], rows: Ints) -> Ints:
     for row in np.flatnonzero(cells.column(named).to_numpy(zero_copy_only=False) == header[named]):
         if row >= rows[0] and cells.row(row) == header:
             dropped[int(row)] = "the header again"
+    first_cells = Cells(cells.column(int(cells.filled[rows].any(axis=0).argmax())), 1)
+    summaries = rows[first_cells.matching(_SUMMARY)[rows, 0]]
+    # Among a few labels, as for a total or partial resection, such a word is data.
+    if (len(summaries) and len(first_cells.flat.unique()) > min(len(rows) / 2, 12)) or (
+        len(summaries) == 1 and summaries[0] == rows[-1] and len(rows) > 20
+    ):
+        extremes = rows[first_cells.matching("(?i)^(min|max)(imum)?$")[rows, 0]]
+        dropped |= dict.fromkeys([*summaries.tolist(), *extremes[extremes > summaries[0] - 3].tolist()], "a summary")
     for row in rows[:0:-1]:
         filled = [cell for cell in cells.row(row) if cell]
-        if filled[0].casefold().rstrip(":") in _SUMMARIES:
-            dropped[int(row)] = "a summary"
-        elif len(filled) == 1 and cells.width > 1 and (len(filled[0].split()) > 1 or filled[0][0] in "#*(-=`"):
+        if row in dropped:
+            continue
+        if len(filled) == 1 and cells.width > 1 and (len(filled[0].split()) > 1 or filled[0][0] in "#*(-=`"):
             dropped[int(row)] = "a remark"
         else:
             break

@@ -76,7 +76,7 @@ def find_header(rows: Sequence[Row]) -> tuple[int, bool]:
 def is_units_row(row: Row, below: Sequence[Row]) -> bool:
     """A second header row, of units or long labels."""
     header, data = _votes(row, below)
-    return header >= 2 and data == 0 and not any(map(is_number, row[:_WIDEST]))
+    return header >= (2 if row[0] else 1) and data == 0 and not any(map(is_number, row[:_WIDEST]))
 
 
 def has_subjects_in_columns(header: Row, below: Sequence[Row]) -> bool:

@@ -17,6 +17,7 @@ from brise.errors import InputError
 
 SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 ERRORS = (CalamineError, zipfile.BadZipFile, zlib.error, EOFError)
+_NOTES_AT_MOST = 3  # rows
 _CELL = re.compile(rb'<(?:\w+:)?c r="([A-Z]+)(\d+)"[^>]*(?<!/)>')
 
 
@@ -45,7 +46,12 @@ def read(content: bytes, stem: str, file: str, options: FileOptions) -> list[Tab
         rows = [*([[]] * top), *([_text(cell) for cell in row] for row in sheet.to_python())]
         grid = Grid.of_rows(rows, where)
         grid.read_as, grid.typed = [f"sheet {name}"], True
-        tables.append(replace(grid_to_table(grid, name, file, options), sheet=name))
+        try:
+            tables.append(replace(grid_to_table(grid, name, file, options), sheet=name))
+        except InputError:
+            if options.sheets or len(names) == 1 or sheet.height > _NOTES_AT_MOST:
+                raise
+            skipped.append(name)
     if not tables:
         raise InputError(f"No sheet of {file} holds a table. It needs a header and a row per subject.")
     if skipped:

@@ -11,7 +11,8 @@ import pyarrow.parquet as pq
 import pyreadstat
 
 from brise import limits
-from brise.data.readers.cells import Cells, read_columns
+from brise.data.numbers import MISSING
+from brise.data.readers.cells import Cells, read_columns, tidy
 from brise.data.readers.grid import Grid, grid_to_table, with_names
 from brise.data.settings import FileOptions
 from brise.data.table import Column, Note, Table, listing, number_text
@@ -93,9 +94,12 @@ def from_frame(frame: pd.DataFrame, name: str, file: str, options: FileOptions) 
 
 def _column(name: str, series: pd.Series, options: FileOptions, notes: list[Note]) -> Column:
     if isinstance(series.dtype, pd.CategoricalDtype):
-        kind = "ordered" if series.cat.ordered else "categorical"
+        if not series.cat.ordered and series.cat.categories.dtype.kind not in "iuf":
+            return _column(name, series.astype(object), options, notes)
         codes = np.where(series.isna(), np.nan, series.cat.codes)
-        return Column(name, codes, tuple(map(str, series.cat.categories)), declared=(kind, "the file says so"))
+        declared = ("ordered" if series.cat.ordered else "categorical", "the file says so")
+        column = Column(name, codes, tuple(tidy(str(level)) for level in series.cat.categories), declared=declared)
+        return column.relabelled([None if text in MISSING else text for text in column.distinct_texts()])
     content = pd.api.types.infer_dtype(series)
     if content in ("floating", "integer", "mixed-integer-float", "decimal", "empty"):
         # Through its shortest decimal form, a single-precision 8.3 stays 8.3.
