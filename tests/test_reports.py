@@ -196,6 +196,17 @@ def test_changing_the_primary_test_afterwards_is_recorded():
         ),
         (TABLE[["group", "smoker"]], {}, "Ties"),
         (TABLE[25:55], {}, "Tiny patterns"),
+        (TABLE[["group", "age"]][37:43], {}, "Too few permutations"),
+        (
+            TABLE,
+            {"modalities": [{"name": "a", "columns": files.MRI, "distance": "hamming"}]},
+            "A distance tells nobody",
+        ),
+        (
+            TABLE.assign(age=TABLE.age % 10 + 8.5 * (TABLE.group == "case") + 50 * (TABLE.index % 2)),
+            {"strata": ["age"], "bands": {"age": [40]}},
+            "age still differs",
+        ),
         (TABLE, {"permutations": 9}, "Too few permutations"),
         (
             files.cohort(400).assign(

@@ -96,7 +96,7 @@ class Analysis:
 
     @property
     def verdict(self) -> str:
-        return findings.verdict(self.result, self.settings)
+        return findings.verdict(self.cohort, self.result, self.settings)
 
     @cached_property
     def flow(self) -> pd.DataFrame:

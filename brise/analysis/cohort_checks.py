@@ -12,7 +12,7 @@ from brise.analysis.describe import as_numbers, percent
 from brise.analysis.findings import p_phrase
 from brise.analysis.settings import Settings
 from brise.data.cohort import TOO_PATCHY, Cohort
-from brise.data.table import counted, listing, words_of
+from brise.data.table import Column, counted, listing, words_of
 from brise.stats.patterns import NO_MODALITY, THIN_PATTERN, THIN_STRATUM, best_to_leave_out, comparable, find_patterns
 from brise.stats.study import Study
 from brise.types import Bools, Floats
@@ -47,7 +47,8 @@ def cohort_checks(cohort: Cohort, study: Study, settings: Settings) -> list[Chec
         _blanks(cohort, settings),
         _patterns_by_group(cohort),
         _values_and_missingness(cohort, ranked),
-        _dominance(study),
+        *(_within_bands(cohort, study, column) for column in cohort.banded),
+        _blunt_distances(study) or _dominance(study),
     ]
     return [check for check in checks if check]
 
@@ -266,6 +267,42 @@ def _values_and_missingness(cohort: Cohort, ranked: list[tuple[Floats, Bools, li
         title,
         False,
         "No recorded value clearly goes with missingness. Values that were never recorded cannot be checked.",
+    )
+
+
+def _within_bands(cohort: Cohort, study: Study, band: Column) -> Check | None:
+    """The number behind the bands against the labels, by the normal approximation to permutation within cells."""
+    design = study.design
+    values = cohort.dataset.profiles[band.name].column.values[cohort.rows[design.subjects]]
+    values = values - (np.bincount(design.cell_of, values) / design.cell_sizes)[design.cell_of]
+    spread = design.share_x * (1 - design.share_x) * (design.cell_sizes / (design.cell_sizes - 1))[design.cell_of]
+    pvalue = float(2 * ndtr(-abs(values @ design.in_x) / (np.sqrt(spread @ values**2) + 1e-9)))
+    if pvalue > 0.05:
+        return None
+    return Check(
+        f"{band.name} still differs within its bands",
+        True,
+        f"Within the bands, the groups differ in {band.name} ({p_phrase(pvalue)}), so it can still explain a finding.",
+        "Cut it into narrower bands (--bands).",
+    )
+
+
+def _blunt_distances(study: Study) -> Check | None:
+    blunt = []
+    for index, metric in study.space.metrics.items():
+        rows = np.arange(0, metric.size, 1 + metric.size // 100)
+        distances = metric.between(rows, rows, precise=True)[np.triu_indices(len(rows), 1)]
+        alike = np.isclose(distances, np.median(distances), rtol=1e-9, atol=1e-12 * distances.max()).mean()
+        if alike > 0.9 and len(np.unique(study.modalities[index].values[:100, :100], axis=0)) > len(rows) / 3:
+            blunt.append(study.names[index])
+    if not blunt:
+        return None
+    return Check(
+        "A distance tells nobody apart",
+        True,
+        f"In {listing(blunt)}, nearly all subjects are equally far apart although their values differ, so it "
+        "adds nothing.",
+        "Choose another distance for it. Hamming and Jaccard do not suit measured numbers.",
     )
 
 

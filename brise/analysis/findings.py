@@ -53,11 +53,13 @@ def primary_pvalue(result: Result, settings: Settings) -> float:
     return getattr(result, settings.primary).pvalue
 
 
-def verdict(result: Result, settings: Settings) -> str:
+def verdict(cohort: Cohort, result: Result, settings: Settings) -> str:
     pvalue, groups = primary_pvalue(result, settings), "the groups “{}” and “{}”".format(*result.groups)
     test = "adaptive test, this project's extension" if settings.primary == "adaptive" else TEST_NAMES[settings.primary]
-    adjusted = f", adjusted for {listing(settings.strata)}" if settings.strata else ""
-    evidence = f"({test}{adjusted}, {p_phrase(pvalue)})"
+    strata = [f"bands of {one.name}" if one in cohort.banded else one.name for one in cohort.strata]
+    adjusted = f", adjusted for {listing(strata)}" if strata else ""
+    rounds_to_level = pvalue > settings.alpha >= float(f"{pvalue:.3g}")
+    evidence = f"({test}{adjusted}, {f'p = {pvalue:.7g}' if rounds_to_level else p_phrase(pvalue)})"
     if pvalue <= settings.alpha:
         return (
             f"There is {'strong ' * (pvalue <= min(0.001, settings.alpha / 10))}evidence that {groups} differ "
@@ -176,7 +178,10 @@ def methods(cohort: Cohort, result: Result, settings: Settings, version: str) ->
         "drop-subjects": "Subjects with a partly filled modality were excluded.",
         "shared-cells": "Within a modality, two subjects were compared on the values that both had.",
     }[settings.blanks]
-    within = "missingness pattern" + (f" and stratum of {listing(settings.strata, 20)}" if settings.strata else "")
+    strata = [
+        f"{one.name} ({', '.join(one.levels or ())})" if one in cohort.banded else one.name for one in cohort.strata
+    ]
+    within = "missingness pattern" + (f" and stratum of {listing(strata, 20)}" if strata else "")
     if not result.permutations:
         pvalues = f"P-values came from the chi-square approximation to permutation within each {within}."
     elif result.exact:

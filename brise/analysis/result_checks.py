@@ -7,6 +7,7 @@ from brise.analysis.describe import percent
 from brise.analysis.findings import p_text, primary_pvalue
 from brise.analysis.settings import TEST_NAMES, Settings
 from brise.data.table import counted
+from brise.stats.permutation import share_at_least
 from brise.stats.results import Result
 from brise.stats.study import Study
 
@@ -41,9 +42,12 @@ def _resolution(result: Result, settings: Settings) -> Check | None:
             "The p-values are chi-square approximations.",
             "Use permutations before you report them.",
         )
-    if 1 / (count + 1) > settings.alpha:
+    # Some labellings always tie, as two equal groups do with their mirror image.
+    everything = np.append(result.c.null, result.c.statistic)
+    smallest = float(share_at_least(everything, everything).min()) if result.exact and result.c.df else 1 / (count + 1)
+    if smallest > settings.alpha and pvalue > settings.alpha:
         remedy = "The cohort is too small for this level." if result.exact else "Use more permutations."
-        return Check("Too few permutations", True, f"No p-value under {p_text(1 / (count + 1))} is possible.", remedy)
+        return Check("Too few permutations", True, f"No p-value under {p_text(smallest)} is possible.", remedy)
     if not result.exact and abs(pvalue - settings.alpha) < 2 * np.sqrt(pvalue * (1 - pvalue) / count):
         finding = "The p-value is so near the level that other shuffles could put it on the other side."
         return Check("A borderline p-value", True, finding, "Use more permutations, and do not try other seeds.")

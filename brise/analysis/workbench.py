@@ -1,7 +1,7 @@
 """The one way from files to a result. Each stage is redone only when a setting that it reads changes."""
 
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import fields, replace
 from typing import Any, TypeVar
 
@@ -12,7 +12,7 @@ from brise.analysis.settings import Settings
 from brise.data.cohort import Cohort, build_cohort
 from brise.data.dataset import Dataset, build_dataset, read_tables
 from brise.data.readers import Source
-from brise.data.settings import CohortSettings, TableSettings
+from brise.data.settings import EVERY, NO_ID, CohortSettings, TableSettings
 from brise.data.table import Table, unique_names
 from brise.errors import InputError
 from brise.types import Progress, silent
@@ -30,7 +30,7 @@ class Workbench:
         self.sources = [replace(source, name=name) for source, name in zip(sources, names, strict=True)]
         self.credit, self.interactive = credit, interactive
         self._stages: dict[str, tuple[Any, Any]] = {}
-        self._first_primary: dict[Any, str] = {}
+        self.first_primary: dict[Any, str] = {}
 
     def _stage(self, name: str, key: Any, make: Callable[[], T]) -> T:
         stage = self._stages.get(name)
@@ -67,6 +67,30 @@ class Workbench:
         key = (cohort, settings.balance, settings.min_per_group)
         return self._stage("prepared", key, lambda: Prepared(cohort, settings, self.interactive))
 
+    def without_stale_names(self, settings: Settings) -> Settings:
+        """The settings less what names columns that these files lack, as after one was removed."""
+        in_files = {name for table in self.tables(settings) for name in table.by_name}
+        settings = replace(
+            settings,
+            id_column=settings.id_column if settings.id_column in {NO_ID, *in_files} else None,
+            visit_column=settings.visit_column if settings.visit_column in in_files else None,
+            missing_codes={name: codes for name, codes in settings.missing_codes.items() if name in {EVERY, *in_files}},
+        )
+        dataset = self.dataset(replace(settings, types={}, orders={}))
+        known = {*dataset.profiles, *dataset.matrices}
+
+        def kept(names: Iterable[str]) -> tuple[str, ...]:
+            return tuple(name for name in names if name in known)
+
+        specs = [replace(spec, columns=kept(spec.columns)) for spec in settings.modalities or ()]
+        changes: dict[str, Any] = {"modalities": tuple(spec for spec in specs if spec.columns) or None}
+        changes |= {field: kept(getattr(settings, field)) for field in ("exclude", "include", "strata")}
+        for field in ("types", "orders", "bands"):
+            changes[field] = {name: value for name, value in getattr(settings, field).items() if name in known}
+        if settings.group not in known:
+            changes |= {"group": None, "levels": None, "cut": None}
+        return replace(settings, **changes)
+
     def finished(self, settings: Settings) -> bool:
         return "analysis" in self._stages and self._stages["analysis"][0] == settings
 
@@ -76,7 +100,7 @@ class Workbench:
                 raise InputError(f"The level must be between 0 and 1, not {settings.alpha}.")
             prepared = self.prepared(settings)
             result = prepared.run(prepared.study, settings, progress, settings.runs_adaptive)
-            first = self._first_primary.setdefault(frozenset(prepared.cohort.groups.names), settings.primary)
+            first = self.first_primary.setdefault(frozenset(prepared.cohort.groups.names), settings.primary)
             inputs = {source.name: source.sha256 for source in self.sources}
             return Analysis(settings, prepared, result, inputs, self.credit, first)
 

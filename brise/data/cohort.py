@@ -18,6 +18,7 @@ from brise.stats.modality import TAKE_CATEGORIES, Modality
 from brise.types import Bools, Floats, Ints
 
 MISSING, PARTLY, WHOLE = 0, 1, 2
+UNASSIGNED = "it is in no modality"
 TOO_PATCHY = "its blanks would split the cohort into many small patterns"
 
 
@@ -90,6 +91,11 @@ class Cohort:
         return pd.Categorical.from_codes((~self.in_x).astype(int), list(self.groups.names))
 
     @property
+    def banded(self) -> list[Column]:
+        """The strata that are bands of a number."""
+        return [one for one in self.strata if one.levels and self.dataset.profiles[one.name].column.levels is None]
+
+    @property
     def stratum_labels(self) -> pd.DataFrame | None:
         return pd.DataFrame({column.name: column.texts() for column in self.strata}) if self.strata else None
 
@@ -118,7 +124,7 @@ def build_cohort(dataset: Dataset, settings: CohortSettings) -> Cohort:
         chosen = [(spec, "you chose them") for spec in _resolved(settings.modalities, dataset, barred, notes)]
         taken = {name for spec, _ in chosen for name in spec.columns}
         unused = {
-            name: one.left_out or "it is in no modality" for name, one in dataset.profiles.items() if name not in taken
+            name: one.left_out or UNASSIGNED for name, one in dataset.profiles.items() if name not in taken
         } | barred
     blocks = [_block(spec, reason, dataset, rows, settings) for spec, reason in chosen]
     if not any(block.used.any() for block in blocks):

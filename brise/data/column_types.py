@@ -42,6 +42,7 @@ _SCALES = (
     ("-", "negative", "neg", "trace", "+", "1+", "++", "2+", "+++", "3+", "++++", "4+"),
 )
 _SURVEY_DESIGN = re.compile(r"sample.*weight|mec.*weight|sampling weight|com(men)?t code|pseudo-(psu|stratum)", re.I)
+_DATE_WORDS = {"date", "dt", "dob", "datetime", "timestamp", "admission", "admitted"}
 _SPLITS = {"train", "training", "test", "testing", "validation", "holdout"}
 _MOST_CATEGORIES = 50
 
@@ -102,11 +103,7 @@ def _guess(column: Column) -> tuple[str, str]:
     if whole and count > 2 and is_id_name(column.source_name):
         return "id", "it is named like an id"
     if column.levels is None:
-        if (
-            count > 2
-            and {"date", "dob", "datetime", "timestamp"} & set(words_of(column.source_name))
-            and column.distinct[0] > 5000
-        ):
+        if count > 2 and _DATE_WORDS & set(words_of(column.source_name)) and column.distinct[0] > 10_000:
             return "date", "it is named like a date"
         if whole and _is_calendar(column):
             return "date", "it holds a calendar year or month"

@@ -1,5 +1,6 @@
 """All files as one table with a row per subject, and every column's type."""
 
+import itertools
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -29,6 +30,8 @@ from brise.data.settings import EVERY, NO_ID, TableSettings
 from brise.data.table import ChoiceNeeded, Column, Note, Table, counted, listing, require_name, unique_names
 from brise.errors import InputError
 from brise.types import Floats, Ints
+
+Keyed = tuple[Table, Column | None]  # a table and its id
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,8 +106,8 @@ def build_dataset(read: list[Table], settings: TableSettings) -> Dataset:
             if len(own_ids) < len(local):
                 raise InputError(f"The distance matrix {table.file} has several rows for one subject. Keep one each.")
             matrices.append((table.name, table.matrix, places))
-        elif len(own_ids) < len(local) and columns:
-            columns, said, changed = one_row_each(replace(table, columns=columns), local, settings)
+        elif len(own_ids) < len(local) and columns and id_column:
+            columns, said, changed = one_row_each(replace(table, columns=columns), id_column.name, local, settings)
             notes += said
             varying |= changed
         origin = table.name if len(keyed) > 1 else ""
@@ -162,32 +165,22 @@ def _require_named_columns(tables: list[Table], settings: TableSettings) -> None
         raise InputError(f"There is no column '{min(unknown)}' to apply missing codes to. Give its name exactly.")
 
 
-def _joinable(
-    keyed: list[tuple[Table, Column | None]], settings: TableSettings, notes: list[Note]
-) -> list[tuple[Table, Column | None]]:
+def _joinable(keyed: list[Keyed], settings: TableSettings, notes: list[Note]) -> list[Keyed]:
     """The tables to join, the one with the plainest and most ids first."""
-    ids = [set(column.distinct_texts()) if column else set() for _, column in keyed]
-    largest = max(keyed, key=lambda pair: len(pair[0]) * len(pair[0].columns))[0]
-    usable = []
-    for (table, column), own in zip(keyed, ids, strict=True):
-        meets = any(own & other or count_shared(own, other) for other in ids if other is not own)
-        if meets and column and is_counter(column) and not is_id_name(column.name) and settings.id_column is None:
-            notes.append(
-                Note(
-                    f"{table.file} was joined on '{column.name}', which may be a mere row number. Check that it "
-                    "names the same subject in every file.",
-                    True,
-                )
-            )
-        if meets or table is largest:
-            usable.append((table, column))
+    if len(keyed) == 1:
+        return keyed
+    ids = {table: set(column.distinct_texts()) if column else set() for table, column in keyed}
+    linked = {a for a, b in itertools.permutations(ids, 2) if ids[a] & ids[b] or count_shared(ids[a], ids[b])}
+    main = max(linked or ids, key=_numbers_in)
+    for table, column in sorted(keyed, key=lambda pair: pair[1] is not None):
+        if table in linked:
+            if column and is_counter(column) and not is_id_name(column.name) and settings.id_column is None:
+                text = f"{table.file} was joined on '{column.name}', which may be a mere row number."
+                notes.append(Note(f"{text} Check that it names the same subject in every file.", warning=True))
         elif table.sheet and not settings.options_for(table.file).sheets:
-            notes.append(
-                Note(
-                    f"Sheet {table.sheet} of {table.file} shares no subject ids with the rest, and was not used.", True
-                )
-            )
-        else:
+            text = f"Sheet {table.sheet} of {table.file} shares no subject ids with the rest, and was not used."
+            notes += [] if table is main else [Note(text, warning=True)]
+        elif table is not main or column is None:
             problem = f"None of its ids in '{column.name}' occurs in another file" if column else "It has no id column"
             raise ChoiceNeeded(
                 f"{table.file} cannot be joined. {problem}. Choose the id column (--id); or, if the files hold "
@@ -195,13 +188,13 @@ def _joinable(
                 "(--layout).",
                 "combine",
             )
-    if len(usable) > 1 and (
-        lone := [table for (table, _), own in zip(keyed, ids, strict=True) if table is largest and not own]
-    ):
-        raise ChoiceNeeded(
-            f"{lone[0].name} cannot be joined. It has no id column. Choose one (--id), or leave it out.", "combine"
-        )
+    usable = [pair for pair in keyed if pair[0] in linked or pair[0] is main]
     return sorted(usable, key=lambda pair: (_id_length(pair[1]), pair[0].matrix is not None, -len(pair[0])))
+
+
+def _numbers_in(table: Table) -> tuple[int, int]:
+    """What tells the data from a long codebook."""
+    return sum(int(column.known.sum()) for column in table.columns if column.levels is None), len(table)
 
 
 def _id_length(column: Column | None) -> float:

@@ -125,6 +125,11 @@ def choose_strata(dataset: Dataset, settings: CohortSettings, groups: Groups, no
             notes.append(
                 Note(f"'{column.name}' was cut into bands at its quartiles: {listing(map(number_text, cuts))}.")
             )
+        if cuts and len(np.unique(np.searchsorted(cuts, values))) < 2:
+            raise InputError(
+                f"The cut points put every value of '{column.name}' in one band. Choose points inside its range "
+                "(--bands)."
+            )
         if cuts:
             bands = [*(f"up to {number_text(cut)}" for cut in cuts), f"over {number_text(cuts[-1])}"]
             column = column.recoded(np.searchsorted(cuts, column.distinct).tolist(), bands)

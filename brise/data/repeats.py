@@ -22,14 +22,17 @@ _HOW = {
 }
 
 
-def one_row_each(table: Table, subject: Ints, settings: TableSettings) -> tuple[list[Column], list[Note], set[str]]:
+def one_row_each(
+    table: Table, id_name: str, subject: Ints, settings: TableSettings
+) -> tuple[list[Column], list[Note], set[str]]:
     """Columns with a row for each subject number, notes, and the columns that change within subjects."""
     how = settings.repeats or ("visits" if {redcap.EVENT, redcap.INSTANCE} & set(table.by_name) else None)
     count = int(subject.max()) + 1
     repeated = int((np.bincount(subject) > 1).sum())
     if how is None or how == "independent":
         raise ChoiceNeeded(
-            f"{table.file} has several rows for {repeated:,} of its {count:,} subjects, and counting those as "
+            f"{table.file} has several rows for {repeated:,} of its {count:,} subjects (by '{id_name}'), and "
+            "counting those as "
             "different people would make the p-value too small. Use each subject's first or last row, the mean, "
             "or a modality per visit (--repeats first, last, mean or visits). If the rows are different people, "
             "say that there is no id, or choose another id column (--id).",

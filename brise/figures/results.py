@@ -234,7 +234,7 @@ def kinds_grid(adaptive: Adaptive, alpha: float) -> Chart:
         texts=[[f"p = {p_text(p)}" for p in row] for row in pvalues],
     )
     x = Axis("", ["Centre\ntypical values", "Spread\nvariability", "Shape\nhow variables go together"])
-    caption = "P-values are adjusted over the whole grid. A large shift in the centre can also show as spread or shape."
+    caption = "P-values are adjusted over the whole grid. The kinds are a guide: they cannot always be told apart."
     key = {f"differs, at the {alpha:g} level": "#00664A", "too little evidence": "#E4E4E4"}
     return Chart(
         "Which modalities differ, and how",

@@ -30,7 +30,7 @@ WEIGHTS = {
     "shape": 1.0,
     "one modality": 1.0,
 }
-_KINDS = {"centre": [0, 1], "spread": [2], "shape": [3]}  # places in views.VIEWS
+_WORTH_A_SECOND_LOOK = 0.2  # an adjusted p-value
 _TAIL = 20
 
 
@@ -58,8 +58,7 @@ def adaptive_test(study: Study, labellings: Labellings, from_graph: list[Floats]
     centre, _, spread, shape = views.sum(axis=0)
     spread_x = views[:, 2, 0].copy()
     np.abs(views[:, 2], out=views[:, 2])
-    cells = np.apply_along_axis(_surprise, 2, views)
-    strongest = cells.max(axis=(0, 1))
+    strongest = np.apply_along_axis(_surprise, 2, views).max(axis=(0, 1))
     local = local_view(study.local_graphs, labels, progress)
     relation = relation_view(design, study.geometries, labels, progress)
     scores = [*from_graph, local, relation, centre, np.abs(spread), shape]
@@ -75,7 +74,7 @@ def adaptive_test(study: Study, labellings: Labellings, from_graph: list[Floats]
             "weight": weights / weights.sum(),
             "pvalue": [pvalue(score, VIEW_TOLERANCE) for score in [*scores, strongest]],
         }),
-        grid=_grid(study, cells[:, :, 0], strongest, spread_x),
+        grid=_grid(study, views, strongest, spread_x),
         variables=variable_effects(study, labels, progress),
     )  # fmt: skip
 
@@ -95,12 +94,26 @@ def _surprise(scores: Floats) -> Floats:
     return surprise
 
 
-def _grid(study: Study, observed: Floats, strongest: Floats, spread_x: Floats) -> pd.DataFrame:
-    """Each cell against the strongest cell of every labelling, which controls the family-wise error."""
-    adjusted = share_at_least(strongest, observed)
-    rows = []
-    for place, index in enumerate(study.geometries):
-        wider = study.groups[int(spread_x[place] < 0)] if spread_x[place] else None
-        for kind, views in _KINDS.items():
-            rows.append((study.names[index], kind, adjusted[place, views].min(), wider if kind == "spread" else None))
+def _grid(study: Study, views: Floats, strongest: Floats, spread_x: Floats) -> pd.DataFrame:
+    """Each cell against the strongest cell of every labelling, which controls the family-wise error.
+
+    With unequal groups, one kind of difference can pass for another. Where two show, each must also show
+    with the other taken out. That can only raise a p-value.
+    """
+
+    def adjusted(scores: Floats, observed: Floats) -> Floats:
+        surprises = [_surprise(np.append(value, view[1:]))[0] for view, value in zip(scores, observed, strict=True)]
+        return share_at_least(strongest, np.array(surprises))
+
+    design, rows = study.design, []
+    for scores, direction, (index, geometry) in zip(views, spread_x, study.geometries.items(), strict=True):
+        plain, robust, spread, shape = adjusted(scores, scores[:, 0])
+        if max(min(plain, robust), min(spread, shape)) <= _WORTH_A_SECOND_LOOK:
+            recentred = geometry.without_shift((design.in_x - design.share_x)[geometry.subjects])
+            left = recentred.views(design.in_x[:, None], design.share_x, lambda done: None)[2:, 0]
+            left[0] *= np.sign(direction)
+            spread, shape = adjusted(scores[2:], np.minimum(scores[2:, 0], left))
+        centre = robust if spread <= _WORTH_A_SECOND_LOOK else min(plain, robust)
+        name, wider = study.names[index], study.groups[int(direction < 0)] if direction else None
+        rows += [(name, "centre", centre, None), (name, "spread", spread, wider), (name, "shape", shape, None)]
     return pd.DataFrame(rows, columns=["modality", "kind", "pvalue_adjusted", "wider_in"])

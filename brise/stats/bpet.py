@@ -9,7 +9,7 @@ import numpy as np
 from brise import limits
 from brise.errors import InputError
 from brise.stats import inputs
-from brise.stats.permutation import Labellings, pvalue
+from brise.stats.permutation import TOLERANCE, Labellings, pvalue
 from brise.stats.results import PermutationResult
 from brise.stats.study import Study
 from brise.types import Bools, Floats, Progress, Seed, silent
@@ -60,13 +60,16 @@ def bpet(
     )
     pairs, labels = _pattern_pairs(study, progress or silent), labellings.all().T
     if callable(statistic):
-        values = np.asarray(statistic(pairs, labels), dtype=float)
+        values = np.asarray(statistic(pairs, labels))
     else:
         values = _kernel_statistic(pairs, labels, design.share_x, _energy if statistic == "energy" else _gaussian)
-    if values.shape != (labellings.count,) or not np.isfinite(values).all():
+    if values.shape != (labellings.count,) or values.dtype.kind not in "fiub" or not np.isfinite(values).all():
         raise InputError(f"The statistic must return one finite number for each of the {labellings.count} labellings.")
+    values = values.astype(float)
+    # A statistic may have a large constant part, beside which real differences are small.
+    tolerance = max(TOLERANCE * values.std() / (np.abs(values).mean() or 1), 1e-14)
     return PermutationResult(
-        float(values[0]), pvalue(values), size, labellings.count - 1, labellings.exact, values[1:],
+        float(values[0]), pvalue(values, tolerance), size, labellings.count - 1, labellings.exact, values[1:],
         study.left_out_table(),
     )  # fmt: skip
 

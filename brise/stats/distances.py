@@ -95,7 +95,8 @@ def _from_function(name: str, function: Callable[[Floats, Floats], float], value
         len(first), limits.DENSE_SUBJECTS, f"different rows in '{name}' for a distance function",
         "Use a named distance.",
     )  # fmt: skip
-    condensed = pdist(values[first], function)
+    one_number = np.ndim(function(values[0], values[0])) == 0
+    condensed = pdist(values[first], function) if one_number else np.array([np.nan])
     if not (np.isfinite(condensed) & (condensed >= -1e-12)).all():
-        raise InputError(f"The distance function of '{name}' must return finite numbers of 0 or more.")
+        raise InputError(f"The distance function of '{name}' must return single, finite numbers of 0 or more.")
     return Lookup(squareform(np.maximum(condensed, 0)), index)

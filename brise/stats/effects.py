@@ -28,18 +28,29 @@ def variable_effects(study: Study, labels: Bools, progress: Progress) -> pd.Data
         graded = ((values > lowest) & (values < highest)).any(axis=0)  # two values have no spread of their own
         known = ~np.isnan(values)
         centred = cells.centre(values, known)
-        deviations = cells.centre(np.abs(centred[:, graded]), known[:, graded])
-        for kind, scores, columns in (("centre", centred, slice(None)), ("spread", deviations, graded)):
-            sd = np.sqrt(cells.label_variance @ scores**2)
+        of_centre = cells.effects(centred, known)
+        # A shift must not pass for spread, so the effect is measured with the groups' gap taken out.
+        own = np.outer(design.in_x[subjects] - design.share_x[subjects], -np.nan_to_num(of_centre["gap"][graded]))
+        own += (graded_values := centred.compress(graded, axis=1))
+        graded_known = known.compress(graded, axis=1)
+        of_spread = cells.effects(cells.centre(np.abs(own, out=own), graded_known), graded_known)
+        deviations = cells.centre(np.abs(graded_values), graded_known)
+        for kind, scores, columns, found in (
+            ("centre", centred, slice(None), of_centre),
+            ("spread", deviations, graded, of_spread),
+        ):
+            sd = np.sqrt(np.einsum("i,ij,ij->j", cells.label_variance, scores, scores))
             varies = sd > 1e-12 * np.maximum(-lowest, highest)[columns]
             standard = (scores / np.where(varies, sd, np.inf)).astype(precision(len(subjects)))
             for part, shuffled in centred_labels(labels, subjects, design.share_x, standard.dtype.type, len(names)):
                 z = standard.T @ shuffled
                 if part.start == 0:
-                    observed = z[:, 0].astype(float)
+                    # Welch's t allows for unequal spread. Taking the weaker of the two can only raise a p-value.
+                    welch = np.where(np.isnan(found["t"]), z[:, 0], found["t"])
+                    observed = np.clip(z[:, 0], np.minimum(welch, 0), np.maximum(welch, 0))
                 largest[part] = np.maximum(largest[part], np.abs(z, out=z).max(axis=0, initial=0))
             table = {"modality": modality.name, "variable": names[columns], "kind": kind, "z": observed}
-            tables.append(pd.DataFrame(table | cells.effects(scores, known[:, columns]))[varies])
+            tables.append(pd.DataFrame(table | found)[varies])
     if not tables:
         return pd.DataFrame(columns=_COLUMNS)
     effects = pd.concat(tables)
@@ -65,7 +76,8 @@ class _Cells:
         self.of_subject = np.unique(cell_of, return_inverse=True)[1]
         subjects = np.arange(len(in_x))
         self.by_group = sparse.csr_array((np.ones(len(in_x)), (2 * self.of_subject + ~in_x, subjects)))
-        m, n = self.totals(np.ones((len(in_x), 1)))[:, :, 0]
+        self.sizes = self.totals(np.ones((len(in_x), 1)))
+        m, n = self.sizes[:, :, 0]
         self.label_variance = (m * n / ((m + n) * (m + n - 1)))[self.of_subject]
 
     def totals(self, values: np.ndarray) -> Floats:
@@ -75,6 +87,8 @@ class _Cells:
 
     def centre(self, values: Floats, known: Bools) -> Floats:
         """Deviations from the cell's mean. A blank becomes 0, so it adds to no sum."""
+        if known.all():
+            return values - (self.totals(values).sum(axis=0) / self.sizes.sum(axis=0))[self.of_subject]
         filled = np.where(known, values, 0)
         filled -= (self.totals(filled).sum(axis=0) / np.maximum(self.totals(known).sum(axis=0), 1))[self.of_subject]
         filled *= known
@@ -82,7 +96,8 @@ class _Cells:
 
     def effects(self, centred: Floats, known: Bools) -> dict[str, Floats]:
         """Hedges' g from the cells' differences, weighted by mn / (m + n), with a 95% interval."""
-        counts, sums, squares = self.totals(known), self.totals(centred), self.totals(centred**2)
+        sums, squares = self.totals(centred), self.totals(centred**2)
+        counts = np.broadcast_to(self.sizes, sums.shape) if known.all() else self.totals(known)
         means = sums / np.maximum(counts, 1)
         weights = counts.prod(axis=0) / np.maximum(counts.sum(axis=0), 1)
         residual = np.maximum(squares - sums * means, 0).sum(axis=1)
@@ -92,7 +107,9 @@ class _Cells:
             weights /= weights.sum(axis=0)
             overlap = residual.sum(axis=0) > 1e-12 * squares.sum(axis=(0, 1))
             pooled = np.where(overlap, residual.sum(axis=0) / df, np.nan)
-            effect = (weights * (means[0] - means[1])).sum(axis=0) / np.sqrt(pooled) * (1 - 3 / (4 * df - 1))
+            gap = (weights * (means[0] - means[1])).sum(axis=0)
+            effect = gap / np.sqrt(pooled) * (1 - 3 / (4 * df - 1))
             variance = ((weights**2 / np.maximum(counts, 1)).sum(axis=1) * residual / freedom).sum(axis=0)
             margin = stdtrit(df, 0.975) * np.sqrt(variance / pooled + effect**2 / (2 * df))
-        return {"effect": effect, "low": effect - margin, "high": effect + margin}
+            t = gap / np.sqrt(variance)
+        return {"gap": gap, "t": t, "effect": effect, "low": effect - margin, "high": effect + margin}

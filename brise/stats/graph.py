@@ -27,13 +27,6 @@ class Block:
     def within(self) -> bool:
         return self.first is self.second
 
-    def lowered(self, by: int) -> "Block":
-        """The spanning-tree ranks for a k that is smaller by this much."""
-        ranks = self.ranks.copy()
-        ranks.data = np.maximum(ranks.data - by, 0)
-        ranks.eliminate_zeros()
-        return Block(self.first, self.second, ranks)
-
 
 def neighbour_graph(pairs: list[PairNeighbours], k: int) -> list[Block]:
     blocks = []
@@ -85,18 +78,29 @@ def _bipartite(block: Floats, within: float) -> Floats:
 
 
 def _tree_ranks(lengths: Floats, tolerance: Floats, k: int) -> Floats:
-    """Where ties allow several minimum trees, a layer is their union, so no row order picks one."""
+    """Equally long edges share the places that a tree has for them, so no row order picks among them.
+
+    An edge that has served a share of a place can serve the rest in later trees.
+    """
     from scipy.cluster.hierarchy import cophenet, linkage
 
-    free = np.isfinite(lengths)
-    barred = 2 * lengths[free].max() + 1
+    unused = np.isfinite(lengths).astype(float)
+    barred = 2 * lengths[unused > 0].max() + 1
     ranks = np.zeros(len(lengths))
     for score in range(k, 0, -1):
+        free = unused > 1e-9
         if not free.any():
             break
-        remaining = np.where(free, lengths, barred)
+        merges = linkage(np.where(free, lengths, barred), "single")
         # An edge is in some minimum tree exactly when no path of shorter edges joins its ends.
-        layer = free & (remaining <= cophenet(linkage(remaining, "single")) + tolerance)
-        ranks[layer] = score
-        free &= ~layer
+        edges = np.flatnonzero(free & (lengths <= cophenet(merges) + tolerance))
+        edges = edges[np.argsort(lengths[edges])]
+        opens_tie = np.diff(lengths[edges], prepend=-np.inf) > tolerance[edges]
+        tie, heights = np.cumsum(opens_tie) - 1, merges[merges[:, 2] < barred, 2]
+        places = np.bincount(
+            np.searchsorted(lengths[edges[opens_tie]], heights, side="right") - 1, minlength=tie[-1] + 1
+        )
+        share = np.minimum((places / np.bincount(tie))[tie], unused[edges])
+        ranks[edges] += score * share
+        unused[edges] -= share
     return squareform(ranks)

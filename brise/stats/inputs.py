@@ -1,5 +1,6 @@
 """Checks on the labels and options that callers pass."""
 
+import itertools
 from collections.abc import Mapping
 from numbers import Integral
 from typing import Any
@@ -27,9 +28,14 @@ def permutation_count(value: Any, lowest: int) -> int:
 
 def _codes(labels: Any, what: str) -> tuple[Ints, list[Any]]:
     """Level numbers in sorted order (a Categorical's own order), which no row order changes."""
-    if np.ndim(labels) != 1:
-        raise InputError(f"The {what} must be a sequence with one label per subject.")
-    codes, levels = pd.factorize(pd.Series(labels), sort=True)
+    try:
+        if isinstance(labels, np.ndarray):
+            labels = labels.astype(labels.dtype.newbyteorder("="))
+        if np.ndim(labels) != 1:
+            raise ValueError
+        codes, levels = pd.factorize(pd.Series(labels), sort=True)
+    except (TypeError, ValueError):
+        raise InputError(f"The {what} must be a sequence with one label per subject.") from None
     if (codes < 0).any():
         raise InputError(f"{(codes < 0).sum():,} of the {what} are missing. Label these subjects or leave them out.")
     return codes, levels.tolist()
@@ -73,10 +79,13 @@ def require_aligned(modalities: Any, groups: Any, strata: Any) -> None:
         for name, table in [*tables.items(), ("groups", groups), ("strata", strata)]
         if isinstance(table, pd.Series | pd.DataFrame)
     ]
-    labelled = [(name, index) for name, index in indexes if not index.equals(pd.RangeIndex(len(index)))]
-    for name, index in labelled[1:]:
-        if len(index) == len(labelled[0][1]) and not index.equals(labelled[0][1]):
+    for (first, one), (second, other) in itertools.combinations(indexes, 2):
+        if len(one) != len(other) or one.equals(other):
+            continue
+        # Row numbers say nothing against real labels, unless those are the same numbers in another order.
+        unlabelled = any(index.equals(pd.RangeIndex(len(index))) for index in (one, other))
+        if not unlabelled or set(one) == set(other):
             raise InputError(
-                f"'{name}' and '{labelled[0][0]}' list their subjects in different ways, and rows are matched "
+                f"'{first}' and '{second}' list their subjects in different ways, and rows are matched "
                 "by position. Reindex them alike, or pass arrays."
             )

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from brise.errors import InputError
+from brise.stats.scaling import restore_decimals
 from brise.types import Bools, Floats, Ints
 
 DISTANCES = (
@@ -80,6 +81,8 @@ def measure(name: str, given: Any, subjects: int) -> Measured:
             _require_partial_allowed(name, modality.partial, distance, half_filled)
         values = np.ascontiguousarray(values[present])
     _require_finite(name, values, present)
+    if columns:
+        restore_decimals(values)
     weight = float(modality.weight)
     return Measured(name, present, values, columns, categories, distance, scaling, weight, has_blanks)
 
@@ -109,6 +112,8 @@ def _checked_options(name: str, modality: Modality) -> tuple[Any, str]:
 def _as_numbers(
     name: str, data: Any, take_categories: bool
 ) -> tuple[Floats, tuple[str, ...], dict[int, tuple[str, ...]]]:
+    if isinstance(data, np.ndarray) and data.dtype.names:
+        data = pd.DataFrame(data)
     if isinstance(data, pd.Series):
         data = data.to_frame()
     if not isinstance(data, pd.DataFrame):
@@ -123,9 +128,18 @@ def _as_numbers(
         return (data if plain else data.astype(float)).to_numpy(dtype=float), columns, {}
     values, categories = np.empty(data.shape), {}
     for index, (label, column) in enumerate(data.items()):
-        if pd.api.types.infer_dtype(column) in ("floating", "integer", "mixed-integer-float", "boolean", "empty"):
+        if pd.api.types.infer_dtype(column) in (
+            "floating",
+            "integer",
+            "mixed-integer-float",
+            "decimal",
+            "boolean",
+            "empty",
+        ):
             values[:, index] = column.to_numpy(dtype=float, na_value=np.nan)
             continue
+        if column.dtype.kind in "mMc":
+            raise InputError(f"Column '{label}' of modality '{name}' holds {column.dtype}. Convert it to real numbers.")
         if not take_categories:
             raise InputError(
                 f"Column '{label}' of modality '{name}' is not numeric. "

@@ -27,10 +27,33 @@ def scale(values: Floats, method: str, columns: list[str]) -> tuple[Floats, Floa
                 f"Column '{columns[int((lowest < 0).argmax())]}' has negative values, so it has no logarithm. "
                 "Choose rank or robust scaling for its modality."
             )
-        return np.log(values + (lowest == 0)), np.ones(values.shape[1])
+        # Beside zeros, the smallest positive value is added: 1 for counts, and the same in any unit.
+        smallest = np.min(values, axis=0, where=values > 0, initial=np.finfo(float).max)
+        return np.log(values + smallest * (lowest == 0)), np.ones(values.shape[1])
     centre, spread = np.nanmean(values, axis=0), np.nanstd(values, axis=0)
     if method == "robust":
         lower, centre, upper = pd.DataFrame(values).quantile([0.25, 0.5, 0.75]).to_numpy()
         spread = np.where(upper - lower > _CONSTANT * np.abs(centre), upper - lower, spread)
-    spread = np.where(highest - lowest > _CONSTANT * np.abs(centre), spread, np.inf)
+    spread = np.where((highest - lowest > _CONSTANT * np.abs(centre)) & (spread > 0), spread, np.inf)
     return (values - centre) / spread, np.abs(centre) / spread
+
+
+def restore_decimals(values: Floats) -> None:
+    """In place, turns 8.30000019 back into 8.3 in columns of short decimals that were stored in single precision.
+
+    Otherwise a group from one source would tie only with itself, and seem to differ from the other.
+    """
+    columns = np.flatnonzero(_as_short_decimals(values[:8])[1].all(axis=0))  # rules out most columns cheaply
+    with np.errstate(over="ignore"):
+        part = values[:, columns]
+        columns = columns[((part.astype(np.float32) == part) & (64 * part != np.rint(64 * part))).any(axis=0)]
+    decimals, fits = _as_short_decimals(values[:, columns])
+    values[:, columns[fits.all(axis=0)]] = decimals[:, fits.all(axis=0)]
+
+
+def _as_short_decimals(values: Floats) -> tuple[Floats, np.ndarray]:
+    """Rounded to six digits, and where that is the value itself or its single-precision form."""
+    with np.errstate(all="ignore"):
+        power = 10.0 ** np.clip(5 - np.floor(np.log10(np.abs(values))), 0, 22)
+        decimals = np.rint(values * power) / power
+        return decimals, (decimals == values) | (decimals.astype(np.float32) == values) | np.isnan(values)

@@ -83,10 +83,9 @@ class Study:
             raise InputError(f"The graph must be 'knn' or 'mst', not {kind!r}.")
         if kind == "knn":
             return neighbour_graph(self.neighbours(k, progress), k)
-        if self._trees[0] < k:
+        if self._trees[0] != k:
             self._trees = (k, tree_graph(self.space, k, progress))
-        depth, blocks = self._trees
-        return [block.lowered(depth - k) for block in blocks]
+        return self._trees[1]
 
     def left_out_table(self, more: Mapping[str, Bools] | None = None) -> pd.DataFrame:
         """A row per subject who is left out of any statistic. `more` adds reasons."""

@@ -13,7 +13,7 @@ import pandas as pd
 from scipy.special import ndtri
 
 from brise.stats.metrics import Metric
-from brise.types import Bools, Floats, Ints
+from brise.types import Bools, Floats, Ints, Rows
 
 Tick = Callable[[float], None]
 VIEWS = ("centre", "robust centre", "spread", "shape")
@@ -45,7 +45,7 @@ class Geometry:
     def _kept(self) -> Floats:
         return self.metric.between(slice(0, self.size), slice(0, self.size))
 
-    def _distances(self, rows: slice, columns: slice) -> Floats:
+    def distances(self, rows: slice, columns: slice) -> Floats:
         return self._kept[rows, columns] if self.size <= _KEEP_DISTANCES_UP_TO else self.metric.between(rows, columns)
 
     def _strips(self, tick: Tick) -> Iterator[tuple[slice, Floats]]:
@@ -53,7 +53,7 @@ class Geometry:
         for start in range(0, self.size, STRIP_ROWS):
             tick(1 - (1 - start / self.size) ** 2)
             rows = slice(start, min(start + STRIP_ROWS, self.size))
-            distances = self._distances(rows, slice(start, self.size))
+            distances = self.distances(rows, slice(start, self.size))
             np.fill_diagonal(distances, 0)
             yield rows, distances
 
@@ -76,10 +76,19 @@ class Geometry:
         """A block of the centre view's matrix, given in design positions. Its diagonal is not blanked."""
         centring = self.centring()
         first, second = (slice(*np.searchsorted(self.subjects, [span.start, span.stop])) for span in (rows, columns))
-        block = centring.offsets[second] - self._distances(first, second)
+        block = centring.offsets[second] - self.distances(first, second)
         block += centring.offsets[first, None]
         block *= 1 / centring.typical if centring.typical else 0
         return block
+
+    def without_shift(self, centred: Floats) -> "Geometry":
+        """These subjects once the groups are moved onto one centre. `centred` is their centred labels."""
+        offsets, pull = self.centring().offsets, np.zeros(self.size)
+        for rows, distances in self._strips(lambda done: None):
+            similarity = _similarity(distances, rows, offsets)
+            pull[rows] += similarity @ centred[rows.start :]
+            pull[rows.stop :] += centred[rows] @ similarity[:, len(similarity) :]
+        return Geometry(_Recentred(self, centred, pull / (centred @ centred)), self.subjects)
 
     def views(self, labels: Bools, share_x: Floats, tick: Tick) -> Floats:
         """View by labelling. `labels` is design position by labelling."""
@@ -116,6 +125,24 @@ class Geometry:
         residual = shape_squares - 2 * shape_offsets @ shape_sums
         totals[2] *= size / np.sqrt(residual) if residual > 1e-4 * shape_squares else 0
         return totals
+
+
+class _Recentred(Metric):
+    """Read as squared distances between points x, these are the ones between x - g * (the groups' gap).
+
+    `pull` is twice each point's product with that gap. It leaves out the point itself, so noise shrinks nobody.
+    """
+
+    def __init__(self, geometry: Geometry, centred: Floats, pull: Floats) -> None:
+        super().__init__(geometry.size)
+        self.geometry, self.centred, self.pull = geometry, centred, pull
+        self.squared_gap = centred @ pull / (2 * centred @ centred)
+
+    def _plain(self, rows: Rows, columns: Rows) -> Floats:
+        assert isinstance(rows, slice) and isinstance(columns, slice)
+        apart = self.centred[rows, None] - self.centred[columns]
+        moved = apart * (apart * self.squared_gap - self.pull[rows, None] + self.pull[columns])
+        return self.geometry.distances(rows, columns) + moved
 
 
 def centred_labels(

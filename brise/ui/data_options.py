@@ -62,44 +62,38 @@ def show(dataset: Dataset | None, needed: str = "") -> None:
         with st.expander("Columns: types, and what is left out", key="columns", on_change="rerun") as section:
             if section.open:
                 _columns(dataset)
+    if needed:
+        st.session_state["files section" if needed == "decimal" else "subjects section"] = True
     with st.expander(
-        "Subjects: ids, several rows per subject, joining files", expanded=needed in ("repeats", "combine")
+        "Subjects: ids, several rows per subject, joining files", key="subjects section", on_change="rerun"
     ):
         _subjects(dataset, read)
-    with st.expander("Files: how each was read", expanded=needed == "decimal"):
+    with st.expander("Files: how each was read", key="files section", on_change="rerun"):
         for note in dataset.notes if dataset else ():
             if not note.warning:
                 widgets.note(note)
         for source in bench.sources:
             _file(source, [table for table in read if table.file == source.name])
-        key = f"more {state.edits}"
-        st.file_uploader(
-            "Add files to these", accept_multiple_files=True, key=key,
-            on_change=lambda: _reopen([*bench.sources, *(Source(f.name, f.getvalue()) for f in st.session_state[key])]),
-        )  # fmt: skip
-    with st.expander("Load saved settings"):
-        st.file_uploader(
-            "Settings saved on the Report page",
-            "json",
-            key=f"saved {state.edits}",
-            on_change=_load,
-            args=(f"saved {state.edits}",),
+        widgets.uploads(
+            "Add files to these",
+            f"more {state.uploader}",
+            lambda more: _reopen([*bench.sources, *more]),
+            accept_multiple_files=True,
         )
+    with st.expander("Load saved settings"):
+        widgets.uploads("Settings saved on the Report page", f"saved {state.edits}", _load, type="json")
 
 
 def _reopen(sources: list[Source]) -> None:
-    """With a file more or less it is the same cohort, so the groups and the test stay."""
-    state = session.current()
-    state.uploader += 1
-    state.open(sources, replace(state.settings, modalities=None))
+    session.current().uploader += 1
+    session.current().open(sources)
 
 
-def _load(key: str) -> None:
+def _load(files: list[Source]) -> None:
     state = session.current()
     try:
-        if file := st.session_state[key]:
-            state.change(**vars(Settings.from_json(file.getvalue())))
-            st.toast("The settings are loaded.")
+        state.change(**vars(Settings.from_json(files[0].content)))
+        st.toast("The settings are loaded.")
     except InputError as error:
         state.message = str(error)
 
@@ -260,16 +254,13 @@ def _edit_columns(key: str, dataset: Dataset) -> None:
             types[name] = edits["Type"]
             include.discard(name)
             exclude = exclude - {name} if edits["Type"] in MEASUREMENTS else exclude | {name}
-        if "Use" in edits:
+        if edits.get("Use") and types.get(name, dataset.profiles[name].type) not in MEASUREMENTS:
+            st.toast("To use this column, give it the type numeric, ordered or categorical.")
+        elif "Use" in edits:
             exclude, include = (
                 (exclude - {name}, include | {name}) if edits["Use"] else (exclude | {name}, include - {name})
             )
-            if (
-                edits["Use"]
-                and state.settings.modalities
-                and not any(name in spec.columns for spec in state.settings.modalities)
-            ):
-                st.toast("You have set the modalities yourself. Add the column to one on the Set-up page.")
+    state.edits += bool(st.session_state[key]["edited_rows"])  # also where the edit was turned down
     state.change(types=types, exclude=tuple(sorted(exclude)), include=tuple(sorted(include)))
 
 

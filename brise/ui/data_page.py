@@ -1,5 +1,7 @@
 """Data: open files or a demo, and choose the groups."""
 
+from dataclasses import replace
+
 import numpy as np
 import streamlit as st
 
@@ -9,7 +11,6 @@ from brise.analysis.settings import Settings
 from brise.data.cleaning import cells_equal_to
 from brise.data.dataset import Dataset
 from brise.data.groups import suggest_group, value_counts
-from brise.data.readers import Source
 from brise.data.table import ChoiceNeeded, Column, counted, match_name
 from brise.errors import InputError
 from brise.ui import data_options, session, widgets
@@ -27,18 +28,20 @@ def show() -> None:
     if state.message:
         st.error(widgets.plain(state.message))
         state.message = ""
-    key = f"upload {state.uploader}"
-    st.file_uploader(
+    widgets.uploads(
         "Your data: one table, or several files together (CSV, Excel, SPSS, Stata, SAS, Parquet, REDCap)",
-        accept_multiple_files=True, key=key,
-        on_change=lambda: state.open([Source(file.name, file.getvalue()) for file in st.session_state[key]]),
-    )  # fmt: skip
+        f"upload {state.uploader}",
+        state.open,
+        accept_multiple_files=True,
+    )
     if state.bench is None:
         st.subheader("Or try a demo", anchor=False)
         _demo_cards()
         return
-    with st.expander("Open a demo instead"):
+    left, right = st.columns([5, 1])
+    with left.expander("Open a demo instead"):
         _demo_cards()
+    right.button("Close the data", on_click=state.close, width="stretch")
     try:
         with st.spinner("Reading"):
             dataset = state.bench.dataset(state.settings)
@@ -85,26 +88,22 @@ def _summary(dataset: Dataset) -> None:
             widgets.note(note)
 
 
-def _choose_column(dataset: Dataset, name: str | None) -> None:
+def _with_group(settings: Settings, dataset: Dataset, name: str) -> Settings:
     """Starts from the column's two commonest values, or from a cut at the median of a number."""
-    if name is None:
-        return
     column = dataset.profiles[name].column
     counts = value_counts(column)
+    strata = tuple(stratum for stratum in settings.strata if stratum != name)
+    settings = replace(settings, group=name, levels=None, cut=None, strata=strata)
     if column.levels is None and len(counts) > 10:
-        session.current().change(group=name, levels=None, cut=float(np.nanquantile(column.values, 0.5, method="lower")))
-    else:
-        commonest = sorted(counts, key=lambda text: -counts[text])[:2]
-        pair = [(text,) for text in counts if text in commonest]
-        session.current().change(group=name, levels=tuple(pair) if len(counts) > 2 else None, cut=None)
+        return replace(settings, cut=float(np.nanquantile(column.values, 0.5, method="lower")))
+    first, second = sorted(sorted(counts, key=lambda text: -counts[text])[:2], key=list(counts).index)
+    return replace(settings, levels=((first,), (second,))) if len(counts) > 2 else settings
 
 
 def _groups(dataset: Dataset) -> None:
     state = session.current()
     if state.settings.group is None and (guess := suggest_group(dataset)):
-        before = state.before
-        _choose_column(dataset, guess)
-        state.before = before  # a guess is no change of the user's to undo
+        state.settings = _with_group(state.settings, dataset, guess)  # a guess is no change of the user's to undo
     options = [
         name for name, one in dataset.profiles.items() if len(one.column.distinct) > 1 and name != dataset.id_column
     ]
@@ -115,7 +114,7 @@ def _groups(dataset: Dataset) -> None:
         "Column that holds the groups",
         "group",
         chosen,
-        lambda name: _choose_column(dataset, name),
+        lambda name: state.change(**vars(_with_group(state.settings, dataset, name))) if name else None,
         options=options,
         placeholder="Choose a column",
         help=(
@@ -180,6 +179,7 @@ def _next_steps() -> None:
     left = " and ".join(f"{who.sum():,} {why}" for why, who in others.items() if who.any())
     text = f"Comparing “{groups.names[0]}” ({groups.in_x.sum():,}) with “{groups.names[1]}” ({groups.in_y.sum():,})."
     st.markdown(widgets.plain(text + f" Left out: {left}." * bool(left)))
+    widgets.unassigned(cohort)
     if found := widgets.bench().remember(
         "overlap", (cohort, settings.min_per_group), lambda: overlap(cohort, settings)
     ):

@@ -35,6 +35,7 @@ _BLANKS = {
     "drop-subjects": "Drop every subject with a partly filled modality, as the paper did",
     "shared-cells": "Compare on the cells that both subjects have (blanks that differ by group can then mislead)",
 }
+_FIXED_HERE = ("Who was left out", "A distance tells nobody apart", "Balance of modalities", "Blanks inside modalities")
 _MOST_LISTED = 150
 
 
@@ -51,7 +52,9 @@ def show() -> None:
     with st.container():
         try:
             for check in widgets.bench().prepared(state.settings).checks:
-                if check.warning and (check.columns or check.modalities or check.title == "Who was left out"):
+                if check.warning and (
+                    check.columns or check.modalities or check.title in _FIXED_HERE or "bands" in check.title
+                ):
                     widgets.check(check, "setup", cohort)
         except InputError as error:
             widgets.problem(error)
@@ -63,6 +66,7 @@ def show() -> None:
         "A distance says how unlike two subjects are on one modality. BRISE adds the distances of the modalities "
         "that both have."
     )
+    widgets.unassigned(cohort)
     available = [
         name
         for name, one in cohort.dataset.profiles.items()
@@ -114,21 +118,20 @@ def _test(cohort: Cohort) -> None:
             )
         ),
         help=(
-            "Such as site, sex or age. Labels are then shuffled only among subjects of the same stratum, so it "
-            "cannot explain a finding."
+            "Such as site or sex. Labels are then shuffled only within each stratum. A number such as age is cut "
+            "into bands."
         ),
     )
-    for column in cohort.strata:
-        if cohort.dataset.profiles[column.name].column.levels is None and column.levels:
-            widgets.bound(
-                right.text_input,
-                widgets.plain(f"Cut {column.name} into bands at"),
-                f"bands {column.name}",
-                " ".join(map(number_text, state.settings.bands.get(column.name, ()))),
-                lambda text, name=column.name: _set_bands(name, text),  # type: ignore[misc]
-                placeholder="Quartiles: " + ", ".join(column.levels),
-                help="Numbers with spaces between them, such as 40 60.",
-            )
+    for column in cohort.banded:
+        widgets.bound(
+            right.text_input,
+            widgets.plain(f"Cut {column.name} into bands at"),
+            f"bands {column.name}",
+            " ".join(map(number_text, state.settings.bands.get(column.name, ()))),
+            lambda text, name=column.name: _set_bands(name, text),  # type: ignore[misc]
+            placeholder="Quartiles: " + ", ".join(column.levels or ()),
+            help="Numbers with spaces between them, such as 40 60.",
+        )
     with st.expander("Expert options"):
         first, second, third = st.columns(3)
         widgets.setting(

@@ -39,7 +39,10 @@ def run() -> None:
     sections["Analyse"].append(st.Page(_start, title="BRISE", default=True, visibility="hidden"))
     current = st.navigation(sections, expanded=True)
     with st.sidebar:
-        if bench := session.current().bench:
+        state = session.current()
+        if state.history:
+            st.button("Undo", on_click=state.undo, icon=":material/undo:", help="Takes back your last change.")
+        if bench := state.bench:
             st.caption(widgets.plain(f"Open: {listing((source.name for source in bench.sources), 3)}"))
         st.caption("Your data stays on this computer. Reloading the browser tab clears it.")
     token = _inside.set(True)

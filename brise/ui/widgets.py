@@ -16,7 +16,8 @@ from brise.analysis.cohort_checks import Check
 from brise.analysis.demos import APP_FOLDER
 from brise.analysis.findings import without_flags
 from brise.analysis.workbench import Workbench
-from brise.data.cohort import Cohort
+from brise.data.cohort import UNASSIGNED, Cohort
+from brise.data.readers import Source
 from brise.data.settings import ModalitySpec
 from brise.data.table import Note, listing
 from brise.errors import InputError
@@ -25,7 +26,6 @@ from brise.figures.interactive import CONFIG, to_plotly
 from brise.types import Progress
 from brise.ui import session
 
-_UNSET = object()
 _MARKDOWN = re.compile(r"[\\*_`\[\]<>#$~|&]|^[-+]|(?<=\d)[.)](?= )")
 # Streamlit makes emoji, icons, links and arrows even of escaped text, so a word joiner parts those.
 _SHORTCODE = re.compile(r"(?<=:)(?=[\w+-]+:|material|[a-z-]+\[|//)|(?<=[-<>~])(?=[->=](?:\s|>|$))|(?<=www)(?=\.)")
@@ -54,8 +54,18 @@ def go(label: str, page: str, primary: bool = True, key: str | None = None) -> N
 def problem(error: InputError) -> None:
     st.error(plain(str(error)))
     state = session.current()
-    if state.before and state.before[0]:
+    if state.history:
         st.button("Undo the last change", on_click=state.undo)
+
+
+def unassigned(cohort: Cohort) -> None:
+    if names := [name for name, why in cohort.unused.items() if why == UNASSIGNED]:
+        st.info(
+            plain(
+                f"In no modality, and so not tested: {listing(names)}. The Set-up page can add them, or propose "
+                "the modalities afresh."
+            )
+        )
 
 
 def note(one: Note) -> None:
@@ -66,10 +76,30 @@ def note(one: Note) -> None:
 def bound(
     widget: Callable[..., Any], label: str, key: str, value: Any, apply: Callable[[Any], object], **options: Any
 ) -> None:
-    """A widget that shows `value` and reports changes. As the settings hold the state, page switches lose nothing."""
-    if st.session_state.get(key, _UNSET) != value:
-        st.session_state[key] = value
+    """A widget that shows `value` and reports changes. As the settings hold the state, page switches lose nothing.
+
+    The value goes in as the default, and a widget that disagrees is replaced by a new one. Setting its session
+    state instead can be lost in an interrupted run, after which the browser reports a change that nobody made.
+    """
+    versions = session.current().widget_versions
+    if st.session_state.get(f"{key} {versions[key]}", value) != value:
+        versions[key] += 1
+    key = f"{key} {versions[key]}"
+    if widget.__name__ in ("selectbox", "radio"):
+        options["index"] = None if value is None else options["options"].index(value)
+    else:
+        options["default" if widget.__name__ == "multiselect" else "value"] = value
     widget(label, key=key, on_change=lambda: apply(st.session_state[key]), **options)
+
+
+def uploads(label: str, key: str, apply: Callable[[list[Source]], None], **options: Any) -> None:
+    """An uploader forgets its files on a page switch, so its being empty never counts as a change."""
+
+    def changed() -> None:
+        if files := st.session_state.get(key):
+            apply([Source(file.name, file.getvalue()) for file in (files if isinstance(files, list) else [files])])
+
+    st.file_uploader(label, key=key, on_change=changed, **options)
 
 
 def setting(widget: Callable[..., Any], label: str, name: str, **options: Any) -> None:
@@ -134,8 +164,16 @@ def check(one: Check, place: str, cohort: Cohort) -> None:
 def own_specs(cohort: Cohort) -> tuple[ModalitySpec, ...]:
     """The modalities to edit: the user's, or else the proposal with its distances still open."""
     given = {spec.name: spec for spec in session.current().settings.modalities or ()}
+
+    def resting(name: str) -> tuple[str, ...]:
+        """Columns that return to their modality once they are no longer adjusted for or left out."""
+        return tuple(column for column in given[name].columns if column in cohort.unused) if name in given else ()
+
     return tuple(
-        replace(given.get(block.spec.name, ModalitySpec(block.spec.name, ())), columns=block.spec.columns)
+        replace(
+            given.get(block.spec.name, ModalitySpec(block.spec.name, ())),
+            columns=block.spec.columns + resting(block.spec.name),
+        )
         for block in cohort.blocks
     )
 

@@ -226,3 +226,23 @@ def test_the_real_pbc_file(visit, shared):
     visitor.goes_to("Results")
     expected = brise.analyse(path, brise.Settings(group="Status", levels=("D", "C"), exclude=("N_Days",)))
     visitor.sees(f"Statistic {expected.result.c.statistic:,.2f}")
+
+
+def test_adding_and_removing_a_file_keeps_the_work_that_still_fits(visit, write):
+    visitor = visit()
+    visitor.uploads(write(TABLE), write(TABLE[["id"]].assign(centre=["north", "south"] * 40), "sites.csv"))
+    visitor.sees("Comparing")
+    visitor.goes_to("Set-up")
+    visitor.chooses("Adjust for", "centre")
+    visitor.types("Name", "clinic")
+    visitor.types("Neighbours (k)", "6")
+    visitor.goes_to("Data")
+    visitor.main.get_by_text("Files: how each was read").click()
+    visitor.settle()
+    visitor.main.get_by_role("button", name="Remove this file").last.click()
+    visitor.sees("from cohort.csv")
+    visitor.goes_to("Report")
+    settings = brise.Settings.from_json(visitor.downloads("Save the settings"))
+    assert (settings.k, settings.strata, settings.modalities[0].name) == (6, (), "clinic")
+    visitor.page.get_by_role("button", name="Undo").first.click()
+    visitor.sees("adjusted for centre")

@@ -138,6 +138,7 @@ def test_groups_by_values_merges_and_cuts_account_for_everyone():
         ({"modalities": [{"name": "a", "columns": ["age"]}, {"name": "b", "columns": ["age"]}]}, "in both 'a' and 'b'"),
         ({"exclude": ["age", "smoker", *MRI, *LAB]}, "No measurements are left"),
         ({"missing_codes": {"nope": ["1"]}}, "no column 'nope'"),
+        ({"strata": ["age"], "bands": {"age": [500]}}, "in one band"),
         ({"alpha": 5}, "level must be between"),
     ],
 )
@@ -220,4 +221,4 @@ def test_adjusting_for_age_bands_shows_who_is_lost():
     }
     assert strata["Left out"].sum() == 80 - found.result.c.n > 0
     assert found.cohort.unused["age"] == "it is adjusted for"
-    assert "adjusted for age" in found.verdict
+    assert "adjusted for bands of age" in found.verdict

@@ -91,3 +91,18 @@ def test_input_is_left_unchanged():
     values = VALUES.copy()
     brise.compare({"a": values}, np.arange(12) % 2, adaptive=True)
     assert (values == VALUES).all()
+
+
+def test_decimals_that_went_through_single_precision_still_tie():
+    values, groups = np.random.default_rng(0).normal(1, 0.25, (100, 2)).round(1), np.arange(100) < 50
+    mixed = np.vstack([values[:50].astype(np.float32), values[50:]])
+    found = [
+        brise.compare({"a": data}, groups, permutations=0).c.statistic for data in (values, mixed, values.astype("f4"))
+    ]
+    assert found == pytest.approx([found[0]] * 3)
+
+
+def test_log_scaling_with_zeros_is_the_same_in_any_unit():
+    logs = np.log1p(VALUES[:, :2])
+    assert (VALUES[:, :2] == 0).any(axis=0).all()
+    assert_allclose(matrix(1e-6 * VALUES[:, :2], scaling="log"), cdist(logs, logs, "sqeuclidean"), atol=1e-12)

@@ -158,3 +158,9 @@ def test_the_factorisation_for_many_patterns_gives_the_same_numbers(monkeypatch,
     assert (found.v.df, found.v.pvalue) == (expected.v.df, expected.v.pvalue)
     assert_allclose(found.v.null, expected.v.null, rtol=1e-8)
     assert_allclose(found.pairs.contribution_v, expected.pairs.contribution_v, atol=1e-8)
+
+
+def test_tied_edges_share_their_places_in_the_trees():
+    study = Study({"a": np.eye(6)}, np.arange(6) % 2)
+    # Each tree has 5 places for 15 equal edges, so after three trees all are used up.
+    assert_allclose(in_input_order(study, "mst", 4), (4 + 3 + 2) / 3 * (1 - np.eye(6)))

@@ -161,3 +161,25 @@ def test_own_statistic_gets_shared_dissimilarities_and_every_labelling():
     assert result.pvalue == pytest.approx(np.mean(null >= result.statistic - 1e-9))
     with pytest.raises(brise.InputError, match="one finite number for each"):
         brise.bpet(modalities, groups, lambda pairs, in_x: 1.0)
+
+
+@pytest.mark.parametrize(("shift", "stretch", "real"), [(1.5, 1, "centre"), (0, 3, "spread")])
+def test_with_unequal_groups_one_kind_of_difference_does_not_pass_for_another(shift, stretch, real):
+    right = wrong_cells = wrong_variables = 0
+    for seed in range(40):
+        modalities, groups = naive.cohort(seed, ((1, 20, 100),), columns=5)
+        modalities["a"][:20] = shift + stretch * modalities["a"][:20]
+        found = brise.compare(modalities, groups, adaptive=True, permutations=199, rng=seed).adaptive
+        cells, variables = (set(table.kind[table.pvalue_adjusted <= 0.05]) for table in (found.grid, found.variables))
+        right += real in cells and real in variables
+        wrong_cells += bool(cells - {real})
+        wrong_variables += bool(variables - {real})
+    assert right == 40
+    assert max(wrong_cells, wrong_variables) <= stats.binom.ppf(0.999, 40, 0.05)
+
+
+def test_energy_sees_past_an_extreme_outlier():
+    modalities, groups = naive.cohort(0, ((1, 20, 20),))
+    modalities["a"][:20] += 2
+    modalities["a"][0, 0] = 1e12
+    assert brise.bpet(modalities, groups, permutations=199, rng=0).pvalue == 0.005

@@ -42,9 +42,10 @@ def test_size_holds(sizes, levels, columns):
     assert low <= sum(result.v.pvalue <= 0.05 for result in results) <= high
 
 
-def test_twenty_against_eighty_percent_on_one_binary_column_is_found():
+@pytest.mark.parametrize("graph", ["knn", "mst"])
+def test_twenty_against_eighty_percent_on_one_binary_column_is_found(graph):
     values = np.repeat([1, 0, 1, 0], [10, 40, 40, 10])
-    assert brise.compare({"a": values}, np.repeat([0, 1], 50), permutations=999, rng=0).c.pvalue == 0.001
+    assert brise.compare({"a": values}, np.repeat([0, 1], 50), graph=graph, permutations=999, rng=0).c.pvalue == 0.001
 
 
 def test_constant_data_gives_p_of_one_and_says_why():

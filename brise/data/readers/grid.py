@@ -1,6 +1,7 @@
 """From a rectangle of text, as in a CSV file or a sheet, to a table."""
 
 import itertools
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
@@ -60,6 +61,8 @@ def grid_to_table(grid: Grid, name: str, file: str, options: FileOptions) -> Tab
     header, rows = _split(grid, options.header_row)
     columns = np.flatnonzero(cells.filled[rows].any(axis=0) | np.array([bool(cell) for cell in header]))
     body, titles = cells.select(rows, columns), [header[index] for index in columns]
+    if len(titles) == len(body) + 1 and titles[1:] == [_as_r_name(text) for text in body.column(0).to_pylist()]:
+        titles[1:] = body.column(0).to_pylist()
     layout = options.layout or _guess_layout(titles, body)
     if layout == "distances":
         return _distance_table(grid, titles, body, name, file, options)
@@ -75,6 +78,11 @@ def grid_to_table(grid: Grid, name: str, file: str, options: FileOptions) -> Tab
         return Table(name, file, found, notes, ", ".join([*grid.read_as, "a column per subject"]), id_column="id")
     found = read_columns(body, with_names(titles, grid.where, notes), options.decimal, grid.separator, notes)
     return Table(name, file, found, notes, ", ".join(grid.read_as))
+
+
+def _as_r_name(text: str) -> str:
+    """How R respells an id that it uses as a column's name."""
+    return "X" * text[:1].isdigit() + re.sub(r"\W", ".", text)
 
 
 def _first_subject_column(body: Cells) -> int:
