@@ -1,14 +1,16 @@
 """Rerun the paper's size and power tables and its figure. Writes those of docs/reproduction.md."""
 
 from dataclasses import replace
+from functools import partial
 
+import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
 from benchmarks import published
 from benchmarks.pages import DOCS, publish, run_parts
-from brise.simulate import Scenario, rejection_rates
-from brise.simulate.cohorts import FAMILIES
+from brise.simulate import Scenario, draw, rejection_rates
+from brise.simulate.cohorts import FAMILIES, Sample
 
 PAGE = "reproduction.md"
 BRISE_RUNS, RIVAL_RUNS, RIVAL_PERMUTATIONS = 1000, 200, 199
@@ -74,6 +76,48 @@ def power() -> None:
     publish(PAGE, "power", summary, apart, "All cells:", pd.concat([table for table, _ in results]))
 
 
+def _one_column_fewer(scenario: Scenario, rng: np.random.Generator) -> Sample:
+    """The sparse shift with its last column put back."""
+    sample, last = draw(scenario, rng), scenario.d // 20
+    shift = (-1) ** last * 2 * np.log(scenario.d) / np.sqrt(scenario.d)
+    column = sample.modalities["m1"][scenario.m :, last - 1]
+    column[:] = column / np.exp(shift) if scenario.setting == "II-a" else column - shift
+    return sample
+
+
+def second_look() -> None:
+    """At the cells that stand out, with fresh seeds. The generator itself stays as the paper defines it."""
+    rows = []
+    for family in ("II", "III"):
+        for place, d in enumerate(published.HIGH):
+            source = partial(_one_column_fewer, Scenario(f"{family}-a", d=d))
+            found = rejection_rates(source, runs=BRISE_RUNS, seed=5000 + place, jobs=-1)
+            theirs = published.POWER[family]
+            cells = [f"{row.rate:.3f} ({theirs[row.method][place] / 1000:.3f})" for row in found.itertuples()]
+            rows.append([f"{family}-a, one column fewer", d, *cells])
+    publish(PAGE, "sparse shift", pd.DataFrame(rows, columns=["Setting", "d", "BRISE-c", "BRISE-v"]))
+    outside = [
+        Scenario("II", rate_y=0.8),
+        Scenario("III", rate_y=0.8),
+        Scenario("II", d=1000),
+        Scenario("II", d=10),
+        Scenario("III", d=10),
+    ]
+    methods = ["BRISE-c", "BRISE-v", "BRISE-c(perm)", "BRISE-v(perm)"]
+    rows = [
+        [
+            one.setting,
+            one.d,
+            one.rate_y,
+            *rejection_rates(one, methods, runs=5000, permutations=199, seed=6000 + place, jobs=-1)["rate"].map(
+                "{:.3f}".format
+            ),
+        ]
+        for place, one in enumerate(outside)
+    ]
+    publish(PAGE, "size again", pd.DataFrame(rows, columns=["Setting", "d", "Rate of Y", *methods]))
+
+
 def figure() -> None:
     methods = list(published.POWER["I"])
     observation_rates = [tenths / 10 for tenths in range(1, 11)]
@@ -95,4 +139,4 @@ def figure() -> None:
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, power=power, size=size, figure=figure)
+    run_parts(__doc__, power=power, size=size, second_look=second_look, figure=figure)

@@ -44,7 +44,7 @@ def run() -> None:
             st.button("Undo", on_click=state.undo, icon=":material/undo:", help="Takes back your last change.")
         if bench := state.bench:
             st.caption(widgets.plain(f"Open: {listing((source.name for source in bench.sources), 3)}"))
-        st.caption("Your data stays on this computer. Reloading the browser tab clears it.")
+        st.caption("Your data stays on this computer. If you reload the browser tab, you start afresh.")
     token = _inside.set(True)
     try:
         current.run()
