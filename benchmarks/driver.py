@@ -101,7 +101,7 @@ class Visitor:
         box.click()
         box.fill(option)
         self.page.get_by_role("option", name=option).first.click()
-        self.page.keyboard.press("Escape")
+        self.page.mouse.click(640, 5)  # closes the list; Escape would also clear the choice
         self.settle()
 
     def types(self, label: str, text: str) -> None:

@@ -12,7 +12,8 @@ import pandas as pd
 
 import brise
 from brise.analysis import findings, result_checks
-from brise.analysis.cohort_checks import Check, cohort_checks
+from brise.analysis.check import Check
+from brise.analysis.cohort_checks import cohort_checks
 from brise.analysis.describe import describe, flow
 from brise.analysis.settings import Settings
 from brise.data.cohort import PARTLY, Cohort

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from brise.analysis.cohort_checks import Check
+from brise.analysis.check import Check
 from brise.analysis.describe import percent
 from brise.analysis.findings import p_text, primary_pvalue
 from brise.analysis.settings import TEST_NAMES, Settings

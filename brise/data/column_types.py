@@ -110,7 +110,7 @@ def _guess(column: Column) -> tuple[str, str]:
         if count == 2:
             return "categorical", "it has two values"
         if whole and 2 < count <= min(7, rows / 3) and column.distinct[0] >= 0 and column.distinct[-1] <= 9:
-            return "ordered", "it has a few small whole numbers; if they are codes, make it categorical"
+            return "ordered", "it has a few small whole numbers"
         return "numeric", "it holds numbers"
     texts = column.distinct_texts()
     if texts and sum(bool(_DATE.fullmatch(text)) for text in texts[:200]) >= 0.8 * len(texts[:200]):

@@ -61,7 +61,7 @@ def choose_groups(dataset: Dataset, settings: CohortSettings, notes: list[Note])
                 f"'{column.name}' changes between a subject's rows, so it has no mean. Use the first or last row."
             )
         notes.append(
-            Note(f"'{column.source_name}' changes between some subjects' rows. Check the choice of row.", True)
+            Note(f"'{column.source_name}' changes between some subjects' rows. Check the choice of row.", warning=True)
         )
     if cut is not None:
         if column.levels is not None:

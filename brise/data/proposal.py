@@ -7,7 +7,7 @@ from operator import or_
 
 from brise.data.blanks import as_bits
 from brise.data.shattering import CORE, Draft, without_shattering
-from brise.data.table import Column, listing, unique_names
+from brise.data.table import Column, unique_names
 
 _STRAY_SHARE = 0.05  # blanks that a column may have and still count as complete
 _STRAY_SHARE_IF_NAMED = 0.25
@@ -103,4 +103,4 @@ def _named_after_columns(draft: Draft, count: int) -> str:
     names = [column.name for column in draft.usable]
     if count == 1:
         return "all measurements"
-    return listing(names) if len(names) == 1 or len(listing(names)) <= 18 else f"{names[0]} block"
+    return "/".join(names) if len(names) == 1 or len("/".join(names)) <= 18 else f"{names[0]} block"

@@ -45,8 +45,10 @@ def one_row_each(
     slots = _visit_slots(subject, in_order, visit) if how == "visits" else []
     columns, varying, facts = [], set(), []
     for column in table.columns:
-        if visit is not None and column.name == visit.name and how == "visits":
-            continue
+        if visit is not None and column.name == visit.name:
+            if how == "visits":
+                continue
+            column = replace(column, declared=("id", "it names the visit"))
         value, settled = _per_subject(column, subject, count)
         if not settled:
             varying.add(column.name)

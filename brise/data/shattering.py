@@ -13,7 +13,9 @@ from brise.types import Bools, Ints
 
 CORE = "core"
 _MOST_DRAFTS = 30
-_NAMED_BONUS = 4  # what the user set apart, as by a file, is the last to go
+_BLOCK_BONUS = 2  # columns that go missing together are likelier a real modality than a lone one
+_NAMED_BONUS = 8  # what the user set apart, as by a file, is the last to go
+_FREE_PATTERNS = 18
 _COST_OF_A_PATTERN = 0.004  # as a share of all cells
 _NEARLY_SAME_SUBJECTS = 0.8
 _MERGED = ", or nearly the same subjects have them"
@@ -41,7 +43,8 @@ class Draft:
     @cached_property
     def width(self) -> int:
         """Its columns, as they count towards the worth of a proposal."""
-        return len(self.usable) * (_NAMED_BONUS if self.name not in ("", CORE) else 1)
+        bonus = _NAMED_BONUS if self.name not in ("", CORE) else _BLOCK_BONUS if len(self.usable) > 1 else 1
+        return len(self.usable) * bonus
 
     @cached_property
     def cells(self) -> int:
@@ -61,7 +64,7 @@ def without_shattering(drafts: list[Draft], smaller_group: float, wanted: set[st
             sizes * (widths > 0) * np.clip(1 - bdtr(1, sizes, smaller_group) - bdtr(1, sizes, 1 - smaller_group), 0, 1)
         )
         worth = viable @ widths / cells * (viable.sum() / subjects) ** 2
-        worth -= _COST_OF_A_PATTERN * max(len(sizes) - np.clip(subjects / 200, 16, 32), 0)
+        worth -= _COST_OF_A_PATTERN * max(len(sizes) - _FREE_PATTERNS, 0)
         if worth > best_worth + 0.02:
             best, best_worth = drafts, worth
         drafts = _cheapest_step(drafts, len(sizes), wanted)
@@ -106,7 +109,7 @@ def _cheapest_step(drafts: list[Draft], patterns: int, wanted: set[str]) -> list
     if len(step) == 1:
         return others
     host, guest = sorted(step, key=lambda draft: (not draft.name, -draft.cells))
-    name = ", ".join(filter(None, [host.name, guest.name]))
+    name = "/".join(filter(None, [host.name, guest.name]))
     return [
         *others,
         replace(

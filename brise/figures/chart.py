@@ -23,7 +23,6 @@ class Axis:
     labels: Sequence[str] | None = None  # at `ticks`, or at 0, 1, 2, ...
     ticks: Numbers | None = None
     limits: tuple[float, float] | None = None  # the second may be the smaller
-    log: bool = False
     hidden: bool = False
     slanted: bool = False
 

@@ -1,7 +1,6 @@
 """Charts as plotly figures."""
 
 import html
-import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -85,20 +84,20 @@ def _axis(axis: Axis) -> dict[str, Any]:
         "title": {"text": _text(axis.title)},
         "automargin": True,
         "zeroline": False,
-        "type": "log" if axis.log else "linear",
+        "type": "linear",
     }
     if axis.labels is not None:
         made |= {
             "tickvals": axis.positions,
             "ticktext": _texts(axis.labels),
-            "showgrid": axis.ticks is not None and axis.log,
+            "showgrid": False,
             "tickangle": -40 * axis.slanted,
         }
     if axis.limits:
-        made["range"] = [math.log10(limit) for limit in axis.limits] if axis.log else list(axis.limits)
+        made["range"] = list(axis.limits)
     if axis.hidden:
         made |= {"showticklabels": False, "showgrid": False}
-    return made | {"exponentformat": "power"}
+    return made | {"exponentformat": "none"}
 
 
 def _trace(mark: Mark) -> dict[str, Any]:

@@ -7,6 +7,7 @@ from brise.analysis.analysis import Analysis, Sweep
 from brise.analysis.describe import percent
 from brise.analysis.findings import WITHIN_CHANCE, p_text, pair_readings
 from brise.analysis.pair_map import PairMap
+from brise.data.table import counted
 from brise.figures import chart as c
 from brise.figures.chart import Axis, Bars, Chart, Grid, Line, Panel, Points
 from brise.figures.labels import numbered, short_pattern
@@ -101,11 +102,8 @@ def contribution_bars(analysis: Analysis, test: str) -> Chart:
     (values, included), names = _contributions(analysis, test), pair_names(analysis)
     ranked = included[np.argsort(-np.abs(values[included]), kind="stable")]
     top, rest = ranked[:_MOST_BARS], ranked[_MOST_BARS:]
-    labels = [_on_two_lines(names[pair]) for pair in top] + [f"the other {len(rest):,} pairs together"] * bool(
-        len(rest)
-    )
-    lengths = np.array([*values[top], values[rest].sum()])[: len(labels)]
-    colours = [c.GREEN if value >= 0 else c.DIVERGING[0] for value in values[top]] + [c.GREY] * bool(len(rest))
+    labels, lengths = [_on_two_lines(names[pair]) for pair in top], values[top]
+    colours = [c.GREEN if value >= 0 else c.DIVERGING[0] for value in lengths]
     bars = Bars(np.arange(len(labels)), lengths, colours, texts=[f"{value:,.1f}" for value in lengths])
     room = 0.12 * (np.abs(lengths).max() or 1)
     x = Axis(
@@ -115,6 +113,8 @@ def contribution_bars(analysis: Analysis, test: str) -> Chart:
     caption = (
         "Where the evidence comes from. Large patterns tend to contribute more, so this is no ranking of effect sizes."
     )
+    if len(rest):
+        caption += f" The other {counted(len(rest), 'pair')} add {values[rest].sum():,.1f}."
     return Chart(
         f"The pairs that make up BRISE-{test}",
         caption,

@@ -57,15 +57,13 @@ def to_png(chart: Chart, fonts: Sequence[str]) -> bytes:
 
 
 def _set_axis(axes: Axes, which: str, axis: Axis) -> None:
-    settings: dict[str, Any] = {f"{which}label": axis.title, f"{which}scale": "log" if axis.log else "linear"}
-    axes.set(**settings)
     drawn = getattr(axes, f"{which}axis")
+    drawn.set_label_text(axis.title)
     if axis.hidden:
         drawn.set_ticks([])
     elif axis.labels is not None:
         slant = {"rotation": 40, "ha": "right", "rotation_mode": "anchor"} if axis.slanted else {}
         drawn.set_ticks(axis.positions, axis.labels, **slant)
-        drawn.set_ticks([], minor=True)
     if axis.limits:
         axes.set(**{f"{which}lim": axis.limits})
 

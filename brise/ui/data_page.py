@@ -13,7 +13,7 @@ from brise.data.dataset import Dataset
 from brise.data.groups import suggest_group, value_counts
 from brise.data.table import ChoiceNeeded, Column, counted, match_name
 from brise.errors import InputError
-from brise.ui import data_options, session, widgets
+from brise.ui import data_columns, data_options, session, widgets
 
 _MOST_VALUES = 60
 
@@ -53,7 +53,7 @@ def show() -> None:
     st.header("The two groups", anchor=False)
     _groups(dataset)
     _next_steps()
-    data_options.suspects(dataset)
+    data_columns.suspects(dataset)
     st.header("What was guessed", anchor=False)
     data_options.show(dataset)
 

@@ -12,7 +12,7 @@ import pandas as pd
 import streamlit as st
 
 from brise.analysis.analysis import Analysis
-from brise.analysis.cohort_checks import Check
+from brise.analysis.check import Check
 from brise.analysis.demos import APP_FOLDER
 from brise.analysis.findings import without_flags
 from brise.analysis.workbench import Workbench

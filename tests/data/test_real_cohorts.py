@@ -68,7 +68,9 @@ def test_presence_counts_match_the_sources(shared, pattern, name, settings, pres
 )
 def test_the_default_proposal_keeps_nine_in_ten(shared, pattern, settings, with_data):
     least = 0.75 if settings["group"] == "site" else 0.9  # the sites measured different things
-    assert least * with_data <= run(shared, pattern, **settings).result.c.n <= with_data
+    result = run(shared, pattern, **settings).result
+    assert least * with_data <= result.c.n <= with_data
+    assert len(result.patterns) <= 24
 
 
 def test_nhanes_as_six_files_equals_one_table(shared):

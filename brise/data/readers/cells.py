@@ -174,7 +174,7 @@ def _reading_notes(names: list[str], odd: dict[int, _Texts], marks: dict[int, st
             Note(
                 f"Only some cells have a % sign in: {mixed}. 53% was read as 53; check that the rest are not "
                 "like 0.53.",
-                True,
+                warning=True,
             )
         )
     return notes
