@@ -37,7 +37,6 @@ class Dataset:
     matrices: dict[str, Floats]
     suspects: list[Suspect]
     varying: set[str]  # columns that differed between one subject's rows
-    rows_read: int
     notes: list[Note]
 
     def column(self, wanted: str, role: str) -> Column:
@@ -124,7 +123,6 @@ def build_dataset(read: list[Table], settings: TableSettings) -> Dataset:
         matrices={name: _padded(matrix, places, len(subjects)) for name, matrix, places in matrices},
         suspects=suspects,
         varying=varying,
-        rows_read=sum(len(table) for table, _ in keyed),
         notes=list(dict.fromkeys(notes)),
     )
 

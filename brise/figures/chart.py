@@ -10,7 +10,7 @@ Numbers = Sequence[float] | np.ndarray
 
 # Okabe and Ito's colour-blind-safe palette. The first two are the groups' and stand for nothing else beside them.
 X, Y = "#0072B2", "#E69F00"
-GREEN, RED, PINK, SKY, YELLOW, GREY = "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#F0E442", "#999999"
+GREEN, RED, PINK, YELLOW, GREY = "#009E73", "#D55E00", "#CC79A7", "#F0E442", "#999999"
 FAINT = "#99999955"
 GROUPS = (X, Y)
 SEQUENTIAL = ("#F3FAF7", GREEN, "#00452F")
