@@ -33,9 +33,7 @@ TABLE = files.cohort(shift=1.5)
 def awkward(names=NAMES):
     table = TABLE.set_axis(["id", "group", *names], axis=1).assign(group=np.repeat(["<b>ill</b>", "_well $"], 40))
     modalities = [{"name": names[start], "columns": names[start : start + 2]} for start in (0, 2, 4)]
-    return files.analysis(
-        table.assign(chol=[0, *range(100, 179)]), modalities=modalities, adaptive=True, permutations=99, alpha=0.01
-    )
+    return files.analysis(table, modalities=modalities, adaptive=True, permutations=99, alpha=0.01)
 
 
 @pytest.fixture(scope="module")

@@ -98,13 +98,14 @@ def where(result: Result, alpha: float) -> list[str]:
             f"({p_phrase(adaptive.pvalue)})."
         ]
     cells = adaptive.grid[adaptive.grid["pvalue_adjusted"] <= alpha]
-    places = [
-        f"{modality} ({'; '.join(_kind(cell.kind, cell.wider_in) for cell in found.itertuples())})"
-        for modality, found in cells.groupby("modality", sort=False)
-    ]
+    alike: dict[str, list[str]] = {}
+    for modality, found in cells.groupby("modality", sort=False):
+        kinds = "; ".join(_kind(cell.kind, cell.wider_in) for cell in found.itertuples())
+        alike.setdefault(kinds, []).append(modality)
+    places = [f"{listing(modalities)} ({kinds})" for kinds, modalities in alike.items()]
     leading = adaptive.views["view"][adaptive.views["pvalue"].idxmin()]
     sentences = [
-        f"The adaptive test places the difference in {listing(places, 5)}."
+        f"The adaptive test places the difference in {', and in '.join(places)}."
         if places
         else (
             "No single modality stands out in the adaptive test; its evidence lies in "

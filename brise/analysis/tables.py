@@ -26,8 +26,12 @@ VIEW_MEANINGS = {
 }
 
 
+def is_pvalue(heading: str) -> bool:
+    return heading.startswith("p, ")
+
+
 def as_text(table: pd.DataFrame) -> pd.DataFrame:
-    """For reading. Columns whose heading starts with "p" hold p-values."""
+    """Every cell as it is printed."""
 
     def cell(value: object, is_p: bool) -> str:
         if isinstance(value, str):
@@ -39,7 +43,7 @@ def as_text(table: pd.DataFrame) -> pd.DataFrame:
         return f"{value:,}"
 
     cells = {
-        place: [cell(value, name == "p" or name.startswith("p, ")) for value in column.tolist()]
+        place: [cell(value, is_pvalue(name)) for value in column.tolist()]
         for place, (name, column) in enumerate(table.items())
     }
     return pd.DataFrame(cells).set_axis(table.columns, axis=1)

@@ -63,7 +63,7 @@ def toy_points(
     texts = list(NAMES)
     for other in np.flatnonzero(toy.scores[links_of]) if links_of is not None else ():
         score = float(toy.scores[links_of][other])
-        marks.append(Line(x[[links_of, other]], y[[links_of, other]], c.GREY, width=1.5 * score))
+        marks.append(Line(x[[links_of, other]], y[[links_of, other]], c.FAINT, width=2 * score))
         texts[other] += f": {score:g}"
     first = np.arange(len(x)) < WITH_SCAN
     kinds = (

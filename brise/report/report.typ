@@ -1,7 +1,7 @@
 #let data = json(bytes(sys.inputs.data))
 #let muted(body) = text(size: 8pt, fill: rgb("#4d5866"), body)
 #let label(body) = block(above: 1.5em, below: 0.7em, sticky: true, strong(body))
-#let cell(pieces) = pieces.map(text).join(h(0pt))
+#let cell(pieces) = pieces.map(text).join(box())
 
 #set document(title: "BRISE report")
 #set page(paper: "a4", margin: 1.9cm, numbering: "1")

@@ -5,6 +5,7 @@ import io
 import docx
 from docx.document import Document
 from docx.enum.text import WD_ALIGN_PARAGRAPH
+from docx.oxml import OxmlElement
 from docx.shared import Cm, Pt, RGBColor
 
 from brise.figures.chart import Chart
@@ -60,7 +61,7 @@ def _add_text(document: Document, part: Text) -> None:
 
 def _add_table(document: Document, part: Listing) -> None:
     rows, widths, numeric = part.rows, [Cm(17 * share) for share in part.widths], part.numeric
-    table = document.add_table(0, len(widths), "Light Shading")
+    table = document.add_table(0, len(widths), "Light List")
     table.autofit = False
     for column, width in zip(table.columns, widths, strict=True):
         column.width = width
@@ -69,5 +70,7 @@ def _add_table(document: Document, part: Listing) -> None:
             paragraph = cell.paragraphs[0]
             run = paragraph.add_run(printable(text))
             run.bold, run.font.size = number == 0, Pt(8)
+            paragraph.paragraph_format.keep_with_next = number == 0
             if is_number:
                 paragraph.alignment = WD_ALIGN_PARAGRAPH.RIGHT
+    table.rows[0]._tr.get_or_add_trPr().append(OxmlElement("w:tblHeader"))  # repeats on every page

@@ -17,7 +17,7 @@ from brise.report.fonts import bundled_file, choose_fonts
 
 def _pieces(cell: str) -> list[str]:
     """Long words in pieces, between which a narrow column may break the line."""
-    return re.split(r"(?<=\S{22})(?=\S{4})", printable(cell)) if re.search(r"\S{26}", cell) else [printable(cell)]
+    return re.split(r"(?<=\S{16})(?=\S{4})", printable(cell))
 
 
 def _as_svg(png: bytes) -> str:

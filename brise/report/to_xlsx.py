@@ -5,6 +5,7 @@ import io
 import pandas as pd
 import xlsxwriter
 
+from brise.analysis.tables import is_pvalue
 from brise.report.document import Listing, Part, Text
 
 
@@ -14,9 +15,13 @@ def write(parts: list[Part]) -> bytes:
         bold, wrap = (workbook.add_format({"bold": flag, "text_wrap": True, "valign": "top"}) for flag in (True, False))
         summary = workbook.add_worksheet("Summary")
         summary.set_column(0, 0, 130)
-        for row, text in enumerate(part for part in parts if isinstance(part, Text)):
+        texts = [part for part in parts if isinstance(part, Text) and part.style != "heading"]
+        for row, text in enumerate(texts):
             words = f"Warning. {text.text}" if text.style == "warning" else text.text
-            summary.write_string(row, 0, words, bold if text.style in ("title", "heading", "verdict") else wrap)
+            summary.write_string(row, 0, words, bold if text.style in ("title", "verdict") else wrap)
+            summary.set_row(row, min(15 * (len(words) // 110 + 1) + 6, 409))  # not every program fits wrapped rows
+        decimals = workbook.add_format({"num_format": "0.000"})
+        pvalues = workbook.add_format({"num_format": "[<0.0001]0.0E+00;0.0000"})
         for part in parts:
             if isinstance(part, Listing):
                 sheet = workbook.add_worksheet(part.title)
@@ -27,7 +32,8 @@ def write(parts: list[Part]) -> bytes:
                         if isinstance(cell, str):
                             sheet.write_string(row, column, cell)
                         elif not pd.isna(cell):
-                            sheet.write_number(row, column, cell)
+                            shown = pvalues if is_pvalue(heading) else decimals
+                            sheet.write_number(row, column, cell, shown if isinstance(cell, float) else None)
                 sheet.autofit(450)
                 sheet.write_string(len(part.table) + 2, 0, part.remark)
     return saved.getvalue()

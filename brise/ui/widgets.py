@@ -15,6 +15,7 @@ from brise.analysis.analysis import Analysis
 from brise.analysis.check import Check
 from brise.analysis.demos import APP_FOLDER
 from brise.analysis.findings import without_flags
+from brise.analysis.tables import is_pvalue
 from brise.analysis.workbench import Workbench
 from brise.data.cohort import UNASSIGNED, Cohort
 from brise.data.readers import Source
@@ -138,9 +139,7 @@ def kept_chart(key: str, owner: object, make: Callable[[], Chart | None]) -> Non
 def table(frame: pd.DataFrame, alt: str) -> None:
     """Numbers stay numbers, so that they sort."""
     floats = [name for name, dtype in frame.dtypes.items() if dtype.kind == "f"]
-    formats = {
-        name: st.column_config.NumberColumn(format="%.3g" if str(name).startswith("p, ") else "%.2f") for name in floats
-    }
+    formats = {name: st.column_config.NumberColumn(format="%.3g" if is_pvalue(name) else "%.2f") for name in floats}
     st.dataframe(
         frame,
         hide_index=True,
