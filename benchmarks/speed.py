@@ -9,10 +9,11 @@ from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from typing import Any
+from unittest import mock
 
 import numpy as np
 import pandas as pd
-from scipy.spatial.distance import cdist
+from scipy.spatial.distance import cdist, pdist, squareform
 from threadpoolctl import threadpool_info, threadpool_limits
 
 import brise
@@ -34,7 +35,10 @@ def simulated(present: Bools, columns: tuple[int, ...]) -> Cohort:
     }
     for values, has in zip(modalities.values(), present.T, strict=True):
         values[~has] = np.nan
-    return modalities, rng.random(len(present)) < 0.3
+    in_x = rng.random(len(present)) < 0.3
+    for values in modalities.values():
+        values[in_x, :2] += 1  # a real difference, which gives the adaptive test the most to do
+    return modalities, in_x
 
 
 def adni(times: int = 1, columns: tuple[int, ...] = ADNI_COLUMNS) -> Cohort:
@@ -181,7 +185,9 @@ def comparisons() -> None:
     name = "Complete data, 199 permutations"
     Energy().test(x[:9], y[:9], reps=1000, auto=False)  # compiles
     add(name, ours, "hyppo `Energy`", lambda: Energy().test(x, y, reps=199, auto=False))
-    add(name, ours, "dcor `energy_test`", lambda: dcor.homogeneity.energy_test(x, y, num_resamples=199))
+    # dcor's own distances need an array of subjects by subjects by columns, which is 55 GiB here.
+    with mock.patch("dcor.distances.pairwise_distances", lambda values, **_: squareform(pdist(values))):
+        add(name, ours, "dcor `energy_test`", lambda: dcor.homogeneity.energy_test(x, y, num_resamples=199))
     table = pd.DataFrame(rows, columns=["Ours", "Seconds", "Against", "Seconds", "Ratio", "Target"])
     publish("performance.md", "comparisons", table)
 

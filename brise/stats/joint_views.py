@@ -33,8 +33,8 @@ class Closeness:
 class LocalGraph:
     """One modality's neighbour graph among everyone who has it. It is denser than BRISE's, which splits by pattern."""
 
-    def __init__(self, space: Space, modality: int) -> None:
-        self.subjects, self.space = space.design.having(modality), space.alone(modality)
+    def __init__(self, space: Space, modality: int, geometry: Geometry) -> None:
+        self.subjects, self.space = geometry.subjects, space.alone(modality, geometry.metric)
         self._sums: RankSums | None = None
 
     def scores(self, labels: Bools, progress: Progress) -> Floats:

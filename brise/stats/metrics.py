@@ -186,3 +186,22 @@ class SharedCells(Metric):
         if apart.any():
             block[apart] = self.mean
         return block
+
+
+class Remembered(Metric):
+    """Another metric, whose first rows are computed once and then copied from."""
+
+    def __init__(self, metric: Metric, size: int) -> None:
+        super().__init__(size)
+        self.metric, self.factor = metric, metric.factor
+        self.noise, self.root_noise, self.shortcut_noise = metric.noise, metric.root_noise, metric.shortcut_noise
+
+    @cached_property
+    def _matrix(self) -> Floats:
+        return self.metric.between(slice(0, self.size), slice(0, self.size))
+
+    def _plain(self, rows: Rows, columns: Rows) -> Floats:
+        return self.metric._plain(rows, columns)
+
+    def between(self, rows: Rows, columns: Rows, precise: bool = False) -> Floats:
+        return self.metric.between(rows, columns, True) if precise else self._matrix[rows][:, columns].copy()

@@ -69,14 +69,14 @@ class Space:
         self._offsets: list[list[int]] = (np.cumsum(counts, axis=0) - counts).tolist()
         self._nodes: dict[tuple[int, tuple[int, ...]], Nodes] = {}
 
-    def alone(self, modality: int) -> "Space":
+    def alone(self, modality: int, metric: Metric) -> "Space":
         """Everyone who has this modality as one pattern, in the same cells as here."""
         has = self.design.having(modality)
         cell_bounds = np.unique(np.searchsorted(has, self.design.cell_bounds))
         whole = np.ones((1, 1), dtype=bool)
         design = Design(self.design.subjects[has], self.design.in_x[has], whole, cell_bounds[[0, -1]], cell_bounds)
         identities = {0: self._identities[modality][has]} if modality in self._identities else {}
-        return Space(design, {0: self.metrics[modality]}, identities)
+        return Space(design, {0: metric}, identities)
 
     def shared(self, a: int, b: int) -> tuple[int, ...]:
         return tuple(np.flatnonzero(self.design.patterns[a] & self.design.patterns[b]).tolist())

@@ -70,7 +70,7 @@ class Study:
 
     @cached_property
     def local_graphs(self) -> list[LocalGraph]:
-        return [LocalGraph(self.space, index) for index in self.space.metrics]
+        return [LocalGraph(self.space, index, geometry) for index, geometry in self.geometries.items()]
 
     def neighbours(self, depth: int, progress: Progress = silent) -> list[PairNeighbours]:
         """Neighbours that serve every k up to `depth`."""

@@ -6,13 +6,13 @@ stays linear in the subjects. docs/adaptive.md defines them.
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from brise.stats.metrics import Metric
+from brise.stats.metrics import Metric, Remembered
 from brise.types import Bools, Floats, Ints, Rows
 
 Tick = Callable[[float], None]
@@ -37,23 +37,17 @@ class Geometry:
     """`subjects` are the design positions of the metric's first rows."""
 
     def __init__(self, metric: Metric, subjects: Ints) -> None:
-        self.metric, self.subjects, self.size = metric, subjects, len(subjects)
+        self.subjects, self.size = subjects, len(subjects)
+        self.metric = Remembered(metric, self.size) if self.size <= _KEEP_DISTANCES_UP_TO else metric
         self.dtype = precision(self.size)
         self._centring: Centring | None = None
-
-    @cached_property
-    def _kept(self) -> Floats:
-        return self.metric.between(slice(0, self.size), slice(0, self.size))
-
-    def distances(self, rows: slice, columns: slice) -> Floats:
-        return self._kept[rows, columns] if self.size <= _KEEP_DISTANCES_UP_TO else self.metric.between(rows, columns)
 
     def _strips(self, tick: Tick) -> Iterator[tuple[slice, Floats]]:
         """Rows of the distance matrix, from the diagonal rightwards."""
         for start in range(0, self.size, STRIP_ROWS):
             tick(1 - (1 - start / self.size) ** 2)
             rows = slice(start, min(start + STRIP_ROWS, self.size))
-            distances = self.distances(rows, slice(start, self.size))
+            distances = self.metric.between(rows, slice(start, self.size))
             np.fill_diagonal(distances, 0)
             yield rows, distances
 
@@ -76,7 +70,7 @@ class Geometry:
         """A block of the centre view's matrix, given in design positions. Its diagonal is not blanked."""
         centring = self.centring()
         first, second = (slice(*np.searchsorted(self.subjects, [span.start, span.stop])) for span in (rows, columns))
-        block = centring.offsets[second] - self.distances(first, second)
+        block = centring.offsets[second] - self.metric.between(first, second)
         block += centring.offsets[first, None]
         block *= 1 / centring.typical if centring.typical else 0
         return block
@@ -88,7 +82,7 @@ class Geometry:
             similarity = _similarity(distances, rows, offsets)
             pull[rows] += similarity @ centred[rows.start :]
             pull[rows.stop :] += centred[rows] @ similarity[:, len(similarity) :]
-        return Geometry(_Recentred(self, centred, pull / (centred @ centred)), self.subjects)
+        return Geometry(_Recentred(self.metric, centred, pull / (centred @ centred)), self.subjects)
 
     def views(self, labels: Bools, share_x: Floats, tick: Tick) -> Floats:
         """View by labelling. `labels` is design position by labelling."""
@@ -133,16 +127,15 @@ class _Recentred(Metric):
     `pull` is twice each point's product with that gap. It leaves out the point itself, so noise shrinks nobody.
     """
 
-    def __init__(self, geometry: Geometry, centred: Floats, pull: Floats) -> None:
-        super().__init__(geometry.size)
-        self.geometry, self.centred, self.pull = geometry, centred, pull
+    def __init__(self, original: Metric, centred: Floats, pull: Floats) -> None:
+        super().__init__(len(centred))
+        self.original, self.centred, self.pull = original, centred, pull
         self.squared_gap = centred @ pull / (2 * centred @ centred)
 
     def _plain(self, rows: Rows, columns: Rows) -> Floats:
-        assert isinstance(rows, slice) and isinstance(columns, slice)
         apart = self.centred[rows, None] - self.centred[columns]
         moved = apart * (apart * self.squared_gap - self.pull[rows, None] + self.pull[columns])
-        return self.geometry.distances(rows, columns) + moved
+        return self.original.between(rows, columns) + moved
 
 
 def centred_labels(
