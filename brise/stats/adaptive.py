@@ -16,7 +16,7 @@ from brise.stats.joint_views import local_view, relation_view
 from brise.stats.permutation import Labellings, pvalue, share_at_least
 from brise.stats.results import Adaptive
 from brise.stats.study import Study
-from brise.stats.views import VIEW_TOLERANCE, without_rounding
+from brise.stats.views import VIEW_TOLERANCE, Tick, without_rounding
 from brise.types import Floats, Progress
 
 WEIGHTS = {
@@ -74,7 +74,7 @@ def adaptive_test(study: Study, labellings: Labellings, from_graph: list[Floats]
             "weight": weights / weights.sum(),
             "pvalue": [pvalue(score, VIEW_TOLERANCE) for score in [*scores, strongest]],
         }),
-        grid=_grid(study, views, strongest, spread_x),
+        grid=_grid(study, views, strongest, spread_x, partial(progress, "Telling the kinds apart")),
         variables=variable_effects(study, labels, progress),
     )  # fmt: skip
 
@@ -94,7 +94,7 @@ def _surprise(scores: Floats) -> Floats:
     return surprise
 
 
-def _grid(study: Study, views: Floats, strongest: Floats, spread_x: Floats) -> pd.DataFrame:
+def _grid(study: Study, views: Floats, strongest: Floats, spread_x: Floats, tick: Tick) -> pd.DataFrame:
     """Each cell against the strongest cell of every labelling, which controls the family-wise error.
 
     With unequal groups, one kind of difference can pass for another. Where two show, each must also show
@@ -109,8 +109,8 @@ def _grid(study: Study, views: Floats, strongest: Floats, spread_x: Floats) -> p
     for scores, direction, (index, geometry) in zip(views, spread_x, study.geometries.items(), strict=True):
         plain, robust, spread, shape = adjusted(scores, scores[:, 0])
         if max(min(plain, robust), min(spread, shape)) <= _WORTH_A_SECOND_LOOK:
-            recentred = geometry.without_shift((design.in_x - design.share_x)[geometry.subjects])
-            left = recentred.views(design.in_x[:, None], design.share_x, lambda done: None)[2:, 0]
+            recentred = geometry.without_shift((design.in_x - design.share_x)[geometry.subjects], tick)
+            left = recentred.views(design.in_x[:, None], design.share_x, tick)[2:, 0]
             left[0] *= np.sign(direction)
             spread, shape = adjusted(scores[2:], np.minimum(scores[2:, 0], left))
         centre = robust if spread <= _WORTH_A_SECOND_LOOK else min(plain, robust)

@@ -75,10 +75,10 @@ class Geometry:
         block *= 1 / centring.typical if centring.typical else 0
         return block
 
-    def without_shift(self, centred: Floats) -> "Geometry":
+    def without_shift(self, centred: Floats, tick: Tick) -> "Geometry":
         """These subjects once the groups are moved onto one centre. `centred` is their centred labels."""
         offsets, pull = self.centring().offsets, np.zeros(self.size)
-        for rows, distances in self._strips(lambda done: None):
+        for rows, distances in self._strips(tick):
             similarity = _similarity(distances, rows, offsets)
             pull[rows] += similarity @ centred[rows.start :]
             pull[rows.stop :] += centred[rows] @ similarity[:, len(similarity) :]
