@@ -105,15 +105,14 @@ def build_cohort(dataset: Dataset, settings: CohortSettings) -> Cohort:
     groups = choose_groups(dataset, settings, notes)
     strata = choose_strata(dataset, settings, groups, notes)
     rows = np.flatnonzero(np.all([groups.in_x | groups.in_y, *(column.known for column in strata)], axis=0))
-    share_x = groups.in_x[rows].mean() if len(rows) else 0
-    if share_x in (0, 1):
+    if not (groups.in_x[rows].any() and groups.in_y[rows].any()):
         raise InputError(f"One group has no values of {listing(settings.strata)}. Adjust for something that both have.")
     barred = _barred(dataset, settings, groups, strata)
     if settings.modalities is None:
         wanted = {require_name(name, dataset.profiles, "a measurement") for name in settings.include}
         unused = _unsuited(dataset, wanted, rows) | barred
         columns = [one.column.take(rows) for name, one in dataset.profiles.items() if name not in unused]
-        proposed = propose(columns, min(share_x, 1 - share_x), settings.blanks == "shared-cells", wanted)
+        proposed = propose(columns, groups.in_x[rows], settings.blanks == "shared-cells", wanted)
         chosen = [(ModalitySpec(name, tuple(names)), why) for name, names, why in proposed]
         taken = {name for _, names, _ in proposed for name in names}
         unused |= {column.name: TOO_PATCHY for column in columns if column.name not in taken}

@@ -1,4 +1,4 @@
-"""Proposes modalities from the files, the names and the blanks. It sees the groups' sizes, never who is in them."""
+"""Proposes modalities from the files, the names and the blanks. It never sees how values differ by group."""
 
 import re
 from collections import Counter, defaultdict
@@ -8,6 +8,7 @@ from operator import or_
 from brise.data.blanks import as_bits
 from brise.data.shattering import CORE, Draft, without_shattering
 from brise.data.table import Column, unique_names
+from brise.types import Bools
 
 _STRAY_SHARE = 0.05  # blanks that a column may have and still count as complete
 _STRAY_SHARE_IF_NAMED = 0.25
@@ -17,16 +18,19 @@ _STRAY = -1
 
 
 def propose(
-    columns: list[Column], smaller_group: float, share_cells: bool, wanted: set[str]
+    columns: list[Column], in_x: Bools, share_cells: bool, wanted: set[str]
 ) -> list[tuple[str, list[str], str]]:
-    """Name, columns and reason of each modality. Columns that are too patchy, and not `wanted`, are in none.
-
-    `smaller_group` is that group's share of the subjects.
-    """
+    """Name, columns and reason of each modality. Columns that are too patchy, and not `wanted`, are in none."""
     if not columns:
         return []
-    drafts = [draft for seed in _seeds(columns) for draft in _split_by_blanks(*seed, share_cells)]
-    drafts = without_shattering(drafts, smaller_group, wanted)
+    smaller_group = min(in_x.mean(), 1 - in_x.mean())
+    found = [draft for seed in _seeds(columns) for draft in _split_by_blanks(*seed, share_cells)]
+    drafts = without_shattering(found, smaller_group, wanted)
+    if sum(len(draft.columns) for draft in drafts) < len(columns):
+        # Where some must go, those recorded in one group alone go first: they have nobody to be compared with.
+        two_sided = [draft for draft in found if draft.name or draft.is_wanted(wanted) or not _one_sided(draft, in_x)]
+        if two_sided and len(two_sided) < len(found):
+            drafts = without_shattering(two_sided, smaller_group, wanted)
     place = {column.name: index for index, column in enumerate(columns)}
     drafts.sort(key=lambda draft: min(place[column.name] for column in draft.columns))
     names = unique_names(draft.name or _named_after_columns(draft, len(drafts)) for draft in drafts)
@@ -34,6 +38,11 @@ def propose(
         (name, sorted((column.name for column in draft.columns), key=place.__getitem__), draft.reason)
         for name, draft in zip(names, drafts, strict=True)
     ]
+
+
+def _one_sided(draft: Draft, in_x: Bools) -> bool:
+    fewer, more = sorted(draft.has[side].mean() for side in (in_x, ~in_x))
+    return bool(fewer < more / 10)
 
 
 def _seeds(columns: list[Column]) -> list[tuple[str, str, list[Column]]]:
@@ -89,7 +98,7 @@ def _split_by_blanks(name: str, reason: str, columns: list[Column], share_cells:
             title, why = CORE, "nearly everyone has them"
         else:
             title, why = "", "they go missing together" if len(found) > 1 else "it goes missing on its own"
-        drafts.append(Draft(title, why, found, share_cells))
+        drafts.append(Draft(title, why, found, share_cells, is_scatter=not title and len(found) == 1))
     return drafts
 
 

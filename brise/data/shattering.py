@@ -13,10 +13,11 @@ from brise.types import Bools, Ints
 
 CORE = "core"
 _MOST_DRAFTS = 30
-_BLOCK_BONUS = 2  # columns that go missing together are likelier a real modality than a lone one
+_BLOCK_BONUS = 2
 _NAMED_BONUS = 8  # what the user set apart, as by a file, is the last to go
-_FREE_PATTERNS = 18
+_FREE_PATTERNS = 16
 _COST_OF_A_PATTERN = 0.004  # as a share of all cells
+_COST_IF_SCATTERED = 0.02
 _NEARLY_SAME_SUBJECTS = 0.8
 _MERGED = ", or nearly the same subjects have them"
 
@@ -29,6 +30,10 @@ class Draft:
     reason: str
     columns: list[Column]
     share_cells: bool
+    is_scatter: bool  # its columns go missing each in its own way, so it is less likely a real modality
+
+    def is_wanted(self, wanted: set[str]) -> bool:
+        return any(column.name in wanted for column in self.columns)
 
     @cached_property
     def usable(self) -> list[Column]:
@@ -43,7 +48,7 @@ class Draft:
     @cached_property
     def width(self) -> int:
         """Its columns, as they count towards the worth of a proposal."""
-        bonus = _NAMED_BONUS if self.name not in ("", CORE) else _BLOCK_BONUS if len(self.usable) > 1 else 1
+        bonus = _NAMED_BONUS if self.name not in ("", CORE) else 1 if self.is_scatter else _BLOCK_BONUS
         return len(self.usable) * bonus
 
     @cached_property
@@ -53,7 +58,7 @@ class Draft:
 
 def without_shattering(drafts: list[Draft], smaller_group: float, wanted: set[str]) -> list[Draft]:
     """Drops or merges drafts, cheapest first, and returns the best stage on the way."""
-    forced = [draft for draft in drafts if any(column.name in wanted for column in draft.columns)]
+    forced = [draft for draft in drafts if draft.is_wanted(wanted)]
     drafts = sorted(drafts, key=lambda draft: (draft not in forced, -draft.cells))[:_MOST_DRAFTS]
     cells, subjects = sum(draft.cells for draft in drafts), np.any([draft.has for draft in drafts], axis=0).sum()
     best, best_worth = drafts, -np.inf
@@ -64,7 +69,8 @@ def without_shattering(drafts: list[Draft], smaller_group: float, wanted: set[st
             sizes * (widths > 0) * np.clip(1 - bdtr(1, sizes, smaller_group) - bdtr(1, sizes, 1 - smaller_group), 0, 1)
         )
         worth = viable @ widths / cells * (viable.sum() / subjects) ** 2
-        worth -= _COST_OF_A_PATTERN * max(len(sizes) - _FREE_PATTERNS, 0)
+        cost = _COST_IF_SCATTERED if any(draft.is_scatter for draft in drafts) else _COST_OF_A_PATTERN
+        worth -= cost * max(len(sizes) - _FREE_PATTERNS, 0)
         if worth > best_worth + 0.02:
             best, best_worth = drafts, worth
         drafts = _cheapest_step(drafts, len(sizes), wanted)
@@ -92,7 +98,7 @@ def _cheapest_step(drafts: list[Draft], patterns: int, wanted: set[str]) -> list
         steps.append((lost / max(saved, 0.01), step))
 
     for draft in drafts:
-        if not any(column.name in wanted for column in draft.columns):
+        if not draft.is_wanted(wanted):
             consider(draft.cells, codes - bits[draft], (draft,))
     for first, second in itertools.combinations(drafts, 2):
         both = first.has & second.has
@@ -113,6 +119,10 @@ def _cheapest_step(drafts: list[Draft], patterns: int, wanted: set[str]) -> list
     return [
         *others,
         replace(
-            host, name=name, reason=host.reason.removesuffix(_MERGED) + _MERGED, columns=host.columns + guest.columns
+            host,
+            name=name,
+            is_scatter=host.is_scatter and guest.is_scatter,
+            reason=host.reason.removesuffix(_MERGED) + _MERGED,
+            columns=host.columns + guest.columns,
         ),
     ]

@@ -181,13 +181,32 @@ def test_heavy_scatter_does_not_shatter_the_cohort(rate):
     assert analysis(scattered(rate), blanks="shared-cells").result.c.n >= 0.97 * 400
 
 
-def test_the_proposal_and_the_trimming_are_blind_to_the_groups():
+def test_many_patterns_from_real_blocks_are_all_kept():
+    rng = np.random.default_rng(0)
+    names = [first + second for first in "uvwxyz" for second in "abcd"]
+    table = pd.DataFrame(rng.normal(size=(1500, 24)), columns=names).mask(
+        np.repeat(rng.random((1500, 6)) < 0.4, 4, axis=1)
+    )
+    cohort = files.bench(table.assign(group=np.arange(1500) % 2)).cohort(brise.Settings(group="group"))
+    assert [len(block.profiles) for block in cohort.blocks] == [4] * 6
+
+
+def test_other_labels_change_neither_the_proposal_nor_the_trimming():
     table = scattered(0.08)
     first, second = (
         analysis(table.assign(group=labels)).cohort for labels in (table.group, RNG.permutation(table.group))
     )
     assert [block.spec for block in first.blocks] == [block.spec for block in second.blocks]
     assert (first.used == second.used).all()
+
+
+def test_in_a_patchy_table_columns_of_one_group_alone_go_first():
+    table = scattered(0.08)
+    for name in ("complication", "duration", "dose"):
+        table[name] = np.where(table.group == 1, np.random.default_rng(len(name)).normal(size=400), np.nan)
+    found = analysis(table)
+    assert found.result.c.n >= 0.8 * 400
+    assert "dose" in found.cohort.unused
 
 
 def test_the_three_ways_with_blanks():

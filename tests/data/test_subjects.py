@@ -86,7 +86,9 @@ def test_several_rows_per_subject_need_a_choice(text, repeats, expected):
     found = dataset(text, repeats=repeats, group="group")
     assert {name: texts(found, name) for name in expected} == expected
     assert texts(found, "group") == ["x", "y", "x"]
-    assert {name for name, one in found.profiles.items() if not one.left_out} == {"group", *expected}
+    assert {name for name, one in found.profiles.items() if not one.left_out} == {"group", *expected} - {
+        "crp@10"
+    }  # a single value
 
 
 def test_the_last_row_is_never_filled_in_from_an_earlier_one():
