@@ -270,3 +270,9 @@ def test_value_labels_of_one_stacked_file_apply_to_the_others_codes(tmp_path):
         coded[:40], tmp_path / "a.sav", variable_value_labels={"smoker": {1: "None", 2: "Café", 3: "Heavy"}}
     )
     assert outcome({"a.sav": tmp_path / "a.sav", "b.csv": coded[40:]}) == outcome(TEXT)
+
+
+def test_a_damaged_sas_catalogue_is_named_and_not_the_data(tmp_path):
+    pyreadstat.write_xport(TABLE, tmp_path / "a.xpt")
+    with pytest.raises(brise.InputError, match="sas7bcat file cannot be read"):
+        dataset({"a.xpt": tmp_path / "a.xpt", "formats.sas7bcat": "not really"})

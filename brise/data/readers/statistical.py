@@ -47,7 +47,7 @@ def read(content: bytes, kind: str, stem: str, file: str, options: FileOptions, 
     frame, meta = reader(io.BytesIO(content), **extra)
     labels = meta.variable_value_labels
     if catalogue and kind in ("sas7bdat", "xport"):
-        formats = pyreadstat.read_sas7bcat(io.BytesIO(catalogue))[1].value_labels
+        formats = _catalogue_formats(catalogue)
         labels = {name: formats[form] for name, form in meta.variable_to_label.items() if form in formats}
     for name, storage in meta.readstat_variable_types.items():
         if storage == "float" and frame[name].dtype.kind == "f":
@@ -66,6 +66,13 @@ def read(content: bytes, kind: str, stem: str, file: str, options: FileOptions, 
             Note(f"Codes that {file} declares missing are missing in: {listing(declared.missing_ranges)}.")
         )
     return replace(table, columns=columns, read_as=_PROGRAMS[kind])
+
+
+def _catalogue_formats(catalogue: bytes) -> dict[str, Any]:
+    try:
+        return pyreadstat.read_sas7bcat(io.BytesIO(catalogue))[1].value_labels
+    except ERRORS:
+        raise InputError("The .sas7bcat file cannot be read. Remove it to go on without the value labels.") from None
 
 
 def _parquet(content: bytes, file: str) -> pd.DataFrame:
