@@ -18,6 +18,8 @@ from brise.stats.modality import TAKE_CATEGORIES, Modality
 from brise.types import Bools, Floats, Ints
 
 MISSING, PARTLY, WHOLE = 0, 1, 2
+ADJUSTED_FOR = "it is adjusted for"
+DEFINES_GROUPS = "it defines the groups"
 UNASSIGNED = "it is in no modality"
 TOO_PATCHY = "its blanks would split the cohort into many small patterns"
 
@@ -142,11 +144,11 @@ def _barred(dataset: Dataset, settings: CohortSettings, groups: Groups, strata: 
     """What stays out of the modalities even if it is named in one."""
     known = [*dataset.profiles, *dataset.matrices]
     barred = {require_name(name, known, "a column to leave out"): "you left it out" for name in settings.exclude}
-    barred |= {column.name: "it is adjusted for" for column in strata}
+    barred |= {column.name: ADJUSTED_FOR for column in strata}
     same_source = (
         name for name, one in dataset.profiles.items() if one.column.source_name == groups.column.source_name
     )
-    return barred | dict.fromkeys(same_source, "it defines the groups")
+    return barred | dict.fromkeys(same_source, DEFINES_GROUPS)
 
 
 def _unsuited(dataset: Dataset, wanted: set[str], rows: Ints) -> dict[str, str]:

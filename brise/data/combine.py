@@ -34,20 +34,21 @@ def _alike(first: Table, second: Table, settings: TableSettings) -> bool:
     shared = len(names[0] & names[1])
     if settings.combine == "stack" or (shared > 1 and shared > 0.8 * max(map(len, names))):
         return shared > 0
+    if shared < max(2, min(map(len, names)) / 2):
+        return False
     # With fewer columns in common, only subjects that never meet show that these are groups.
-    ids = [_ids(table, settings) for table in (first, second)]
-    apart = not count_shared(*ids) if all(ids) else shared == min(map(len, names))
-    return shared > 1 and shared >= min(map(len, names)) / 2 and apart
+    ids = [_ids(find_id(table, settings, set())) for table in (first, second)]
+    return not count_shared(*ids) if all(ids) else shared == min(map(len, names))
 
 
-def _ids(table: Table, settings: TableSettings) -> set[str]:
-    column = find_id(table, settings, set())
+def _ids(column: Column | None) -> set[str]:
     return set(column.distinct_texts()) if column else set()
 
 
 def _stacked(tables: list[Table], settings: TableSettings) -> Table:
     labels = unique_names(table.name for table in tables)
-    ids = [_ids(table, settings) for table in tables]
+    id_columns = [find_id(table, settings, set()) for table in tables]
+    ids = [_ids(column) for column in id_columns]
     shared_ids = sum(count_shared(first, second) for first, second in itertools.combinations(ids, 2))
     if shared_ids and settings.combine is None:
         raise ChoiceNeeded(
@@ -57,7 +58,6 @@ def _stacked(tables: list[Table], settings: TableSettings) -> Table:
             "combine",
         )
     parts: dict[str, dict[int, Column]] = defaultdict(dict)
-    id_columns = [find_id(table, settings, set()) for table in tables]
     id_name = next((column.name for column in id_columns if column), "")
     for place, (table, id_column) in enumerate(zip(tables, id_columns, strict=True)):
         for column in table.columns:

@@ -9,7 +9,7 @@ from brise.analysis import tables
 from brise.analysis.analysis import LARGEST_FREE_K
 from brise.analysis.cohort_checks import overlap
 from brise.analysis.findings import DISTANCE_NAMES, EXTENSION
-from brise.data.cohort import Block, Cohort
+from brise.data.cohort import ADJUSTED_FOR, DEFINES_GROUPS, Block, Cohort
 from brise.data.column_types import MEASUREMENTS
 from brise.data.numbers import spelling
 from brise.data.settings import ModalitySpec
@@ -70,7 +70,7 @@ def show() -> None:
     available = [
         name
         for name, one in cohort.dataset.profiles.items()
-        if one.type in MEASUREMENTS and cohort.unused.get(name) not in ("it defines the groups", "it is adjusted for")
+        if one.type in MEASUREMENTS and cohort.unused.get(name) not in (DEFINES_GROUPS, ADJUSTED_FOR)
     ]
     available += cohort.dataset.matrices
     for block in cohort.blocks:

@@ -47,8 +47,8 @@ def header(title: str, purpose: str) -> None:
     st.markdown(purpose)
 
 
-def go(label: str, page: str, primary: bool = True, key: str | None = None) -> None:
-    if st.button(label, type="primary" if primary else "secondary", key=key):
+def go(label: str, page: str, primary: bool = True) -> None:
+    if st.button(label, type="primary" if primary else "secondary"):
         st.switch_page(page_file(page))
 
 
