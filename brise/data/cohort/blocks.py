@@ -78,7 +78,7 @@ def build_block(spec: ModalitySpec, reason: str, dataset: Dataset, rows: Ints, s
     known = known[:, as_slice(rows)]
     keep = fullest_block(known) if settings.blanks == "trim" else np.ones(len(known), dtype=bool)
     kept = [one for one, stays in zip(profiles, keep, strict=True) if stays]
-    filled = known.sum(axis=0, where=keep[:, None], dtype=np.int32)
+    filled = known[keep].sum(axis=0, dtype=np.int32)
     distance = spec.distance or _default_distance(kept)
     return Block(
         spec=replace(spec, distance=distance, scaling=spec.scaling or _DEFAULT_SCALING.get(distance, "none")),

@@ -14,6 +14,8 @@ from brise.types import Ints
 
 def require_computable(columns: Iterable[Column], rows: Ints) -> None:
     for column in columns:
+        if not max(-column.extent.lowest, column.extent.highest) > LARGEST_VALUE:
+            continue
         values = column.values[rows]
         if (huge := np.abs(values) > LARGEST_VALUE).any():
             codes = tuple(map(number_text, np.unique(values[huge])))

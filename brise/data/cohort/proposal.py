@@ -82,7 +82,7 @@ def of_one_group(columns: list[Column], sides: list[Bools]) -> list[str]:
     if not columns:
         return []
     known = known_in(columns)
-    lone = set(itertools.compress(columns, np.sum([known.any(axis=1, where=side) for side in sides], axis=0) < 2))
+    lone = set(itertools.compress(columns, np.sum([(known & side).any(axis=1) for side in sides], axis=0) < 2))
     if not lone or len(lone) == len(columns):
         return []
     for name, _, members in _seeds(columns):
