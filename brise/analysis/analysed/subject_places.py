@@ -7,6 +7,7 @@ import numpy as np
 from brise.analysis.analysed.shown import Shown, analysed_subjects
 from brise.analysis.analysis import Analysis
 from brise.data.cohort.cohort import Cohort
+from brise.data.columns.together import strips
 from brise.stats.geometry.metric_choice import build_metric
 from brise.stats.geometry.modality import PARTIAL_DISTANCES, Measured, measure
 from brise.stats.geometry.plane import lay_flat
@@ -15,7 +16,6 @@ from brise.types import Bools, Floats, Ints
 
 MOST_DRAWN = 10_000  # more points hide each other, and slow the page
 _LEAST_FILLED = 0.5  # of a modality's columns; a distance on fewer would throw the subject to the map's edge
-_COLUMNS_AT_ONCE = 256
 _CLOSELY = 0.7  # a correlation at which a variable tells half of a direction's variance
 
 
@@ -49,7 +49,7 @@ def place_subjects(analysis: Analysis) -> Places:
     placed = plane.island >= 0
     points, unplaced = plane.points[placed], unplaced + int((~placed).sum())
     is_one_plane = plane.island.max() == 0
-    follows = [_most_alike(analysis.cohort, subjects[placed], axis) if is_one_plane else "" for axis in points.T]
+    follows = _most_alike(analysis.cohort, subjects[placed], points.T) if is_one_plane else [""] * points.shape[1]
     return Places(shown, drawn[placed], points, plane.island[placed], present[placed], unplaced, follows)
 
 
@@ -58,7 +58,7 @@ def _modalities(analysis: Analysis, subjects: Ints) -> list[Measured]:
     cohort, modalities = analysis.cohort, list(analysis.study.modalities)
     without_any = np.intersect1d(subjects, np.flatnonzero(~cohort.has_any))
     for index, block in enumerate(cohort.blocks):
-        if block.spec.distance not in PARTIAL_DISTANCES:
+        if block.spec.distance not in PARTIAL_DISTANCES or not len(without_any):
             continue
         joining = without_any[(~np.isnan(block.values[without_any])).mean(axis=1) >= _LEAST_FILLED]
         if len(joining):
@@ -82,25 +82,25 @@ def _coordinates(analysis: Analysis, index: int, modality: Measured, subjects: I
     return sketch(metric, len(subjects)).coordinates
 
 
-def _most_alike(cohort: Cohort, subjects: Ints, axis: Floats) -> str:
-    """Among the numbers, grades and two-valued columns that most subjects have."""
-    best, name = _CLOSELY, ""
+def _most_alike(cohort: Cohort, subjects: Ints, axes: Floats) -> list[str]:
+    """For each axis, among the numbers, grades and two-valued columns that most subjects have."""
+    names, alike = [""], [np.full((len(axes), 1), _CLOSELY)]  # no name, unless a column does better
     for block in cohort.blocks:
-        if block.is_matrix:
-            continue
-        starts = range(0, len(block.profiles), _COLUMNS_AT_ONCE)
-        values = block.values
-        alike = np.concatenate([_likeness(values[subjects, at : at + _COLUMNS_AT_ONCE], axis) for at in starts])
-        alike *= [one.type != "categorical" or len(one.column.distinct) == 2 for one in block.profiles]
-        if alike.max(initial=0) > best:
-            best, name = alike.max(), block.profiles[alike.argmax()].column.name
-    return name
+        profiles = block.profiles
+        for places, values in strips([one.column for one in profiles], block.rows[subjects]):
+            is_scale = [one.type != "categorical" or one.column.extent.distinct == 2 for one in profiles[places]]
+            alike.append(_likeness(values.T, axes) * is_scale)
+        names += [one.column.name for one in profiles]
+    return [names[place] for place in np.hstack(alike).argmax(axis=1)]
 
 
-def _likeness(values: Floats, axis: Floats) -> Floats:
-    """The size of each column's correlation with the axis, or 0 unless most subjects have it."""
+def _likeness(values: Floats, axes: Floats) -> Floats:
+    """Axis by column: the size of their correlation, or 0 unless most subjects have the column."""
     known = ~np.isnan(values)
     counts = np.maximum(known.sum(axis=0), 1)
-    values = np.where(known, values - np.nansum(values, axis=0) / counts, 0)
-    spreads = np.einsum("ij,ij->j", values, values) * (axis**2 @ known - (axis @ known) ** 2 / counts)
-    return np.abs(axis @ values) / np.sqrt(np.where(spreads > 0, spreads, np.inf)) * (2 * counts > len(axis))
+    values = np.where(known, values, 0)
+    values -= values.sum(axis=0) / counts
+    values *= known
+    sums, squares = np.split(np.vstack([axes, axes**2]) @ known, 2)
+    spreads = np.einsum("ij,ij->j", values, values) * (squares - sums**2 / counts)
+    return np.abs(axes @ values) / np.sqrt(np.where(spreads > 0, spreads, np.inf)) * (2 * counts > len(values))

@@ -39,7 +39,7 @@ def blunt_or_dominant(setup: Setup) -> Iterator[Message]:
 def _is_blunt(study: Study, index: int) -> bool:
     metric = study.space.metrics[index]
     rows = np.arange(0, metric.size, 1 + metric.size // _SAMPLE)
-    distances = metric.between(rows, rows, precise=True)[np.triu_indices(len(rows), 1)]
+    distances = metric.between(rows, rows, precise=not metric.is_slow_if_precise)[np.triu_indices(len(rows), 1)]
     alike = np.isclose(distances, np.median(distances), rtol=1e-9, atol=1e-12 * distances.max()).mean()
     if not alike > _BLUNT_SHARE:
         return False
