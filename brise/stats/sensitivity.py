@@ -47,21 +47,23 @@ def under_other_assumption(
     enough = _NEARLY_EVERYONE * is_measured.sum()
     if all(not one.has_blanks and one.present.sum() >= enough for one in study.recorded):
         return None
-    parts = [part for modality in study.recorded for part in _variables(modality)]
-    common = [part.only(part.known.sum(axis=0) >= enough) for part in parts if (part.known.sum(axis=0) >= enough).any()]
+    common: list[Variables] = []
     rest: dict[str, list[Variables]] = {}
-    for part in parts:
-        if (is_rare := part.known.sum(axis=0) < enough).any():
-            rest.setdefault(part.modality, []).append(part.only(is_rare))
+    for part in (part for modality in study.recorded for part in _variables(modality)):
+        is_common = part.known.sum(axis=0) >= enough
+        if is_common.any():
+            common.append(part.only(is_common))
+        if not is_common.all():
+            rest.setdefault(part.modality, []).append(part.only(~is_common))
     if not (common and rest):
         return None
     permutations = min(permutations or _DEFAULT_PERMUTATIONS, _MOST_PERMUTATIONS)
+    deciding = _deciding(common, np.array([_has_any(own) for own in rest.values()]), study.in_x)
+    steps = [(COMMON_STEP, common, None), *zip(rest, rest.values(), deciding, strict=True)]
     rows = []
-    for done, (name, own) in enumerate([(COMMON_STEP, common), *rest.items()]):
-        progress("Testing under the other assumption", done / (1 + len(rest)))
-        has = np.any([part.known.any(axis=1) for part in own], axis=0)
-        deciding = None if own is common else _deciding(common, has, study.in_x)
-        rows.append((name, *_step(study, own, has, deciding, permutations, rng)))
+    for done, (name, own, covariates) in enumerate(steps):
+        progress("Testing under the other assumption", done / len(steps))
+        rows.append((name, *_step(study, own, covariates, permutations, rng)))
     found = pd.DataFrame(rows, columns=["step", "n", "pvalue"])
     if not found["pvalue"].count():
         return None
@@ -82,20 +84,27 @@ def _variables(modality: Measured) -> Iterator[Variables]:
         )
 
 
-def _deciding(common: list[Variables], has: Bools, in_x: Bools) -> pd.DataFrame:
-    """The common variables that go most with having a modality, within the groups."""
-    unexpected = has - np.where(in_x, has[in_x].mean(), has[~in_x].mean())
-    strength = np.abs(np.concatenate([unexpected @ standardised(mid_ranks(part.values)) for part in common]))
+def _has_any(parts: list[Variables]) -> Bools:
+    return np.asarray(np.any([part.known.any(axis=1) for part in parts], axis=0))
+
+
+def _deciding(common: list[Variables], having: Bools, in_x: Bools) -> list[pd.DataFrame]:
+    """For each row of `having`, the common variables that go most with having that modality, within the groups."""
+    unexpected = [has - np.where(in_x, has[in_x].mean(), has[~in_x].mean()) for has in having]
+    scores = (standardised(mid_ranks(part.values)) for part in common)
+    strengths = np.abs(np.hstack([[row @ of_part for row in unexpected] for of_part in scores]))
     columns = [column for part in common for column in part.values.T]
-    strongest = np.argsort(-strength, kind="stable")[:_MOST_COVARIATES]
-    return pd.DataFrame({f"deciding {number}": columns[place] for number, place in enumerate(strongest)})
+    return [
+        pd.DataFrame({f"deciding {number}": columns[place] for number, place in enumerate(strongest)})
+        for strongest in np.argsort(-strengths, kind="stable")[:, :_MOST_COVARIATES]
+    ]
 
 
 def _step(
-    study: Study, parts: list[Variables], has: Bools, deciding: pd.DataFrame | None, permutations: int, rng: Seed
+    study: Study, parts: list[Variables], deciding: pd.DataFrame | None, permutations: int, rng: Seed
 ) -> tuple[int, float]:
     """The subjects and the p-value of the overall test's views of variables, in the study's own design."""
-    plan = study.plan
+    plan, has = study.plan, _has_any(parts)
     given = [
         one
         for one in (None if plan.covariates is None else plan.covariates.add_prefix("given "), deciding)
@@ -113,6 +122,5 @@ def _step(
     except InputError:
         return 0, np.nan
     labellings = SharedLabellings(step.wide_design.labellings(permutations, rng))
-    return len(step.wide_design.subjects), combine(
-        _OF_VARIABLES, Shuffles(step, labellings, None, silent), POWER
-    ).pvalue
+    combined = combine(_OF_VARIABLES, Shuffles(step, labellings, None, silent), POWER)
+    return len(step.wide_design.subjects), combined.pvalue
