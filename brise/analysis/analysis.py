@@ -2,7 +2,7 @@
 
 import platform
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from importlib import metadata
 from typing import Any
 
@@ -92,7 +92,7 @@ class Analysis:
 
     @property
     def separation_alone(self) -> Separation | None:
-        """The same without its modalities, which take most of the time."""
+        """The same without its modalities, which take most of the time: for a view of many pairs at once."""
         seed = self.settings.seed
         return self.study.kept((Separation, seed, "alone"), lambda: separation(self.study, seed, by_modality=False))
 
@@ -189,19 +189,18 @@ class Analysis:
 
     def sweep(self, progress: Progress = silent) -> Sweep:
         """Large cohorts without clusters get chi-square p-values, since ten permutation tests would be slow."""
-        if "_sweep" not in self.__dict__:
-            settings, study = self.settings, self.study
-            is_free = study.search_depth >= LARGEST_FREE_K or self.result.c.n <= _QUICK_SEARCH
-            largest = max(settings.k, self.prepared.largest_free_k if settings.graph == "knn" and is_free else 0)
-            shuffles = settings.permutations if self.result.c.n * settings.permutations <= _CHEAP_LABELS else 0
-            if self.cohort.clusters and not shuffles:
-                shuffles = min(settings.permutations, _SWEEP_WITH_CLUSTERS)
-            table = sweep(
-                study, sorted({settings.k, *(k for k in _SWEEP if k <= largest)}), permutations=shuffles,
-                rng=settings.seed, graph=settings.graph, rare_fraction=settings.rare_fraction, progress=progress,
-            )  # fmt: skip
-            self.__dict__["_sweep"] = Sweep(table, shuffles > 0)
-        return self.__dict__["_sweep"]
+        settings, study = self.settings, self.study
+        is_free = study.search_depth >= LARGEST_FREE_K or self.result.c.n <= _QUICK_SEARCH
+        largest = max(settings.k, self.prepared.largest_free_k if settings.graph == "knn" and is_free else 0)
+        ks = tuple(sorted({settings.k, *(k for k in _SWEEP if k <= largest)}))
+        shuffles = settings.permutations if self.result.c.n * settings.permutations <= _CHEAP_LABELS else 0
+        if self.cohort.clusters and not shuffles:
+            shuffles = min(settings.permutations, _SWEEP_WITH_CLUSTERS)
+        run = partial(
+            sweep, study, ks, permutations=shuffles, rng=settings.seed, graph=settings.graph,
+            rare_fraction=settings.rare_fraction,
+        )  # fmt: skip
+        return Sweep(study.kept((Sweep, ks, *run.keywords.values()), lambda: run(progress=progress)), shuffles > 0)
 
     @cached_property
     def pinned_settings(self) -> Settings:

@@ -18,8 +18,8 @@ from brise.phrases import in_a_row, listing
 from brise.stats.results import Result
 
 Named = TypeVar("Named", bound=AnyCohort)
-# What an analysis keeps that is slow to make, and names no group. The separation is kept by the study.
-_NAMELESS = ("other_assumption", "_sweep")
+# What an analysis keeps that is slow to make, and names no group. The study keeps the separation and the sweep.
+_NAMELESS = ("other_assumption",)
 
 
 def shown_names(found: Sequence[str], column: str, given: Mapping[str, str]) -> list[str]:

@@ -44,9 +44,8 @@ class Prepared:
         self.cohort = cohort
         require_some_overlap(cohort, settings)
         self.study = build_study(cohort, settings)
-        self.largest_free_k = (
-            LARGEST_FREE_K if count_edges(self.study.space.layout, LARGEST_FREE_K) <= _CHEAP_EDGES else 0
-        )
+        space = self.study.space  # built now, so that an unsuited distance or scaling is refused before any test
+        self.largest_free_k = LARGEST_FREE_K if count_edges(space.layout, LARGEST_FREE_K) <= _CHEAP_EDGES else 0
         self._depth = self.largest_free_k if interactive else 0
         self._variables: dict[bool, pd.DataFrame] = {}
         self._checks: dict[tuple[str, bool, bool], list[Message]] = {}

@@ -131,7 +131,7 @@ class Study:
         return {index: Similarity(metric, self.design.having(index)) for index, metric in self.space.metrics.items()}
 
     def kept(self, key: Hashable, make: Callable[[], T]) -> T:
-        """For what a view builds without the labels, and can use again in the next run."""
+        """For what is slow to make and can serve the next run too. The key must hold every option that it reads."""
         if key not in self._kept:
             self._kept[key] = make()
         return self._kept[key]

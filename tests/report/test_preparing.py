@@ -29,7 +29,8 @@ def test_after_preparing_a_report_runs_no_test(monkeypatch):
 def test_the_report_page_prepares_a_large_cohort(monkeypatch):
     monkeypatch.setattr(preparing, "_QUICK_SUBJECTS", 10)
     state = opened("report", permutations=99).session_state["session"]
-    assert "_sweep" in vars(state.bench.analysis(state.settings))
+    monkeypatch.setattr("brise.stats.design.design.Labellings", refuse)
+    assert len(state.bench.analysis(state.settings).sweep().table) > 1
 
 
 def test_a_large_cohorts_report_searches_for_neighbours_once(monkeypatch):
