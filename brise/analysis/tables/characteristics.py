@@ -10,7 +10,15 @@ from brise.analysis.tables.describe import percent
 from brise.data.cohort.cohort import Readings
 from brise.data.cohort.groups import Group
 from brise.data.columns.column_types import Profile
-from brise.stats.effects.descriptive import Summary, difference_of_means, difference_of_shares, needs_median, summarise
+from brise.data.storage import as_slice
+from brise.stats.effects.descriptive import (
+    Summary,
+    difference_of_means,
+    difference_of_shares,
+    needs_median,
+    quartiles,
+    summarise,
+)
 from brise.types import Bools, Floats
 
 MEAN, MEDIAN, COUNT = "mean (SD)", "median [IQR]", "n (%)"
@@ -45,7 +53,7 @@ def characteristics(read: Readings, groups: Sequence[Group]) -> list[Described]:
             part = places[start : start + step]
             describe = _categories if levels else _numbers
             profiles = [read.profiles[place] for place in part]
-            found.update(zip(part, describe(profiles, read.values[:, part], groups), strict=True))
+            found.update(zip(part, describe(profiles, read.values[:, as_slice(np.array(part))], groups), strict=True))
     return [found[place] for place in range(len(found))]
 
 
@@ -69,8 +77,10 @@ def _numbers(profiles: list[Profile], values: Floats, groups: Sequence[Group]) -
     everyone = summarise(pooled)
     by_median = needs_median(pooled, everyone) | np.array([one.type == "ordered" for one in profiles])
     formats = _formats(pooled, everyone, by_median)
-    summaries = [summarise(values[group.members]) for group in groups]
-    cells = zip(*(_cells(one, by_median, formats) for one in summaries), strict=True)
+    of_groups = [values[group.members] for group in groups]
+    summaries = list(map(summarise, of_groups))
+    by_group = (_cells(own, one, by_median, formats) for own, one in zip(of_groups, summaries, strict=True))
+    cells = zip(*by_group, strict=True)
     missing = np.column_stack([group.members.sum() - one.count for group, one in zip(groups, summaries, strict=True)])
     differences = difference_of_means(summaries).tolist()
     for one, median, texts, lacking, difference in zip(
@@ -81,19 +91,19 @@ def _numbers(profiles: list[Profile], values: Floats, groups: Sequence[Group]) -
 
 def _formats(pooled: Floats, everyone: Summary, by_median: Bools) -> list[str]:
     """Enough decimals to show the spread. Whole numbers get one at most."""
-    between_quartiles = everyone.quartiles[2] - everyone.quartiles[0]
-    spread = np.where(by_median & (between_quartiles > 0), between_quartiles, everyone.sd)
+    lower, _, upper = quartiles(pooled, by_median)
+    spread = np.where(upper > lower, upper - lower, everyone.sd)
     size = np.nan_to_num(np.abs(everyone.mean))
     spread = np.where(spread > 0, spread, np.where(size > 0, size, 1))
     decimals = np.maximum(-np.floor(np.log10(spread / _STEPS_IN_THE_SPREAD)), 0).astype(int)
-    is_whole = ~(pooled % 1 > 0).any(axis=0) & (spread >= 1)
+    is_whole = ~(np.floor(pooled) < pooled).any(axis=0) & (spread >= 1)
     decimals = np.where(is_whole, np.minimum(decimals, 1), decimals)
     in_powers = (decimals > _MOST_DECIMALS) | (size > _LARGEST_IN_FULL)
-    return [".2e" if powers else f"z,.{count}f" for count, powers in zip(decimals, in_powers, strict=True)]
+    return [".2e" if powers else f"z,.{count}f" for count, powers in zip(decimals.tolist(), in_powers, strict=True)]
 
 
-def _cells(group: Summary, by_median: Bools, formats: list[str]) -> Iterator[str]:
-    numbers = np.vstack([group.count, group.mean, group.sd, group.quartiles]).T.tolist()
+def _cells(values: Floats, group: Summary, by_median: Bools, formats: list[str]) -> Iterator[str]:
+    numbers = np.vstack([group.count, group.mean, group.sd, quartiles(values, by_median)]).T.tolist()
     for (count, mean, sd, lower, median, upper), is_median, form in zip(numbers, by_median, formats, strict=True):
         if count < 2:
             yield f"{mean:{form}}" if count else ""

@@ -21,30 +21,41 @@ class Summary:
     count: Ints
     mean: Floats
     sd: Floats
-    quartiles: Floats  # (lower, median, upper) by column, interpolated as in numpy and R
 
 
 def summarise(values: Floats) -> Summary:
     """`values` is subject by column, NaN where missing."""
     count = np.count_nonzero(~np.isnan(values), axis=0)
+    total = np.sum if (count == len(values)).all() else np.nansum  # which copies the values
     with np.errstate(divide="ignore", invalid="ignore"):
-        mean = np.nansum(values, axis=0) / count
-        sd = np.sqrt(np.nansum((values - mean) ** 2, axis=0) / np.where(count > 1, count - 1, np.nan))
-    # numpy's nanquantile loops over the columns. Blanks sort last, and a row of them serves an empty group.
-    ordered = np.sort(np.vstack([values, np.full(values.shape[1], np.nan)]), axis=0)
-    places = np.outer([0.25, 0.5, 0.75], np.maximum(count - 1, 0))
-    below, above = (np.take_along_axis(ordered, way(places).astype(np.intp), axis=0) for way in (np.floor, np.ceil))
-    return Summary(count, mean, np.where(sd <= _ROUNDING * np.abs(mean), 0, sd), below + (above - below) * (places % 1))
+        mean = total(values, axis=0) / count
+        squares = values - mean
+        squares *= squares
+        sd = np.sqrt(total(squares, axis=0) / np.where(count > 1, count - 1, np.nan))
+    return Summary(count, mean, np.where(sd <= _ROUNDING * np.abs(mean), 0, sd))
+
+
+def quartiles(values: Floats, wanted: Bools) -> Floats:
+    """(lower, median, upper) by column, interpolated as in numpy and R. NaN for columns that are not `wanted`."""
+    found = np.full((3, values.shape[1]), np.nan)
+    if len(values):
+        ordered = np.sort(values.T[wanted]).T  # numpy's nanquantile loops over the columns. Blanks sort last.
+        places = np.outer([0.25, 0.5, 0.75], np.maximum(np.count_nonzero(~np.isnan(ordered), axis=0) - 1, 0))
+        below, above = (np.take_along_axis(ordered, way(places).astype(np.intp), 0) for way in (np.floor, np.ceil))
+        found[:, wanted] = below + (above - below) * (places % 1)
+    return found
 
 
 def needs_median(values: Floats, everyone: Summary) -> Bools:
     """Which columns a mean and SD would misrepresent. It never sees a group."""
     with np.errstate(divide="ignore", invalid="ignore"):
-        deviations = np.nan_to_num((values - everyone.mean) / np.where(everyone.sd > 0, everyone.sd, np.nan))
+        deviations = values - everyone.mean
+        deviations /= np.where(everyone.sd > 0, everyone.sd, np.nan)
+        deviations[np.isnan(deviations)] = 0
         squares = deviations * deviations
         variance = squares.sum(axis=0) / everyone.count
-        skewness = (squares * deviations).sum(axis=0) / everyone.count / variance**1.5
-        kurtosis = (squares * squares).sum(axis=0) / everyone.count / variance**2
+        skewness = np.einsum("ij,ij->j", squares, deviations) / everyone.count / variance**1.5
+        kurtosis = np.einsum("ij,ij->j", squares, squares) / everyone.count / variance**2
     return (np.abs(skewness) > _CLEARLY_SKEWED) | (kurtosis > _HEAVY_TAILED)
 
 

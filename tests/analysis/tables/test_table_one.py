@@ -13,7 +13,7 @@ from brise.analysis.tables.characteristics import characteristics
 from brise.analysis.tables.table_one import INDENT, TableOne, table_one, table_one_remark
 from brise.data.choices import ModalitySpec
 from brise.data.cohort.groups import Group
-from brise.stats.effects.descriptive import difference_of_shares, needs_median, summarise
+from brise.stats.effects.descriptive import difference_of_shares, needs_median, quartiles, summarise
 
 TABLE = files.cohort(200, shift=1.0)
 TABLE["sex"] = np.where(np.random.default_rng(1).random(200) < np.repeat([0.7, 0.4], 100), "male", "female")
@@ -76,7 +76,8 @@ def test_summaries_of_patchy_columns_are_those_of_pandas_and_scipy():
     values[rng.random(values.shape) < np.linspace(1, 0, 60)] = np.nan
     frame, summary = pd.DataFrame(values), summarise(values)
     np.testing.assert_allclose([summary.mean, summary.sd], [frame.mean(), frame.std()])
-    np.testing.assert_allclose(summary.quartiles, frame.quantile([0.25, 0.5, 0.75]))
+    wanted = np.arange(60) % 7 > 0
+    np.testing.assert_allclose(quartiles(values, wanted), np.where(wanted, frame.quantile([0.25, 0.5, 0.75]), np.nan))
     columns = [frame[name].dropna() for name in frame]
     expected = [len(one) > 2 and (abs(stats.skew(one)) > 1 or stats.kurtosis(one) > 4) for one in columns]
     assert needs_median(values, summary).tolist() == expected and 0 < sum(expected) < 60
