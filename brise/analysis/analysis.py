@@ -119,7 +119,7 @@ class Analysis:
         return replace(plain, selective=self._selective_testing(), without_blanks=without_blanks)
 
     def _selective_testing(self) -> SelectiveTesting | None:
-        selection = Links(self.cohort, self.settings.runs_overall).selection()
+        selection = Links.of(self.cohort, self.study, self.settings.runs_overall).selection()
         if selection and (other := self.other_assumption) and other.confirms is False:
             return SelectiveTesting(selection, other.found.pvalue)
         return None

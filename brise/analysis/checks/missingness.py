@@ -53,7 +53,7 @@ def values_and_missingness(setup: Setup) -> Iterator[Message]:
     kind, title, cohort = "values-and-missingness", "Values and missingness", setup.cohort
     if cohort.state.all():
         return
-    links = Links(cohort, setup.settings.runs_overall)
+    links = Links.of(cohort, setup.study, setup.settings.runs_overall)
     if doubt := _doubt(links, cohort):
         modality, text = doubt
         yield Message(

@@ -9,6 +9,7 @@ from scipy.special import ndtr
 from brise.analysis.tables.describe import as_numbers, percent
 from brise.data.cohort.cohort import Cohort, Readings
 from brise.stats.geometry.ranks import mid_ranks
+from brise.stats.study import Study
 from brise.types import Bools, Floats
 
 _FEWEST = 10  # subjects on each side, for the normal approximation to a rank test
@@ -70,6 +71,11 @@ class Links:
                 self._tested += [(modality, name) for name in variables.names]
                 self._z_present.extend(np.fmax.reduce(np.abs([pooled, *(gaps / np.sqrt(variances))])))
                 self._z_between.extend(np.abs(gaps[0] - gaps[1]) / np.sqrt(variances.sum(axis=0)))
+
+    @classmethod
+    def of(cls, cohort: Cohort, study: Study, overall: bool) -> "Links":
+        """Worked out once, for a check and for the verdict."""
+        return study.kept((cls, cohort, overall), lambda: cls(cohort, overall))
 
     def _presence(self) -> Iterator[tuple[str, Bools]]:
         for modality, has in zip(self._cohort.names, (self._cohort.state > 0).T, strict=True):

@@ -2,6 +2,7 @@
 
 import itertools
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -84,6 +85,7 @@ def propensity_score(basis: Basis, cell_terms: Floats, in_x: Bools) -> Floats:
     blocks = (cell_terms, basis.main, basis.curves, basis.products)
     terms = np.hstack(blocks)
 
+    @cache
     def fit(of_curves: float, of_products: float) -> tuple[float, Floats]:
         penalties = [_MAIN_PENALTY, _MAIN_PENALTY, of_curves, of_products]
         return _ridge_logistic(terms, in_x, np.repeat(penalties, [block.shape[1] for block in blocks]))
