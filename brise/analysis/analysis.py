@@ -217,8 +217,7 @@ class Analysis:
 
 def pinned(settings: Settings, cohort: AnyCohort) -> Settings:
     """With the guessed modalities and types written out, so that better guessing cannot change a saved analysis."""
-    columns = [*(name for block in cohort.blocks for name in block.spec.columns), *cohort.patchy]
-    used = map(cohort.dataset.profiles.get, columns)
+    used = map(cohort.dataset.profiles.get, cohort.measurements)
     # A type given beforehand decides how rows are averaged, which a guess made afterwards must not.
     types: dict[str, Any] = {}
     if settings.repeats != "mean":

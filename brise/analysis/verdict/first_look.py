@@ -7,9 +7,11 @@ from dataclasses import dataclass
 from brise.analysis.settings import TEST_NAMES, Settings
 from brise.analysis.verdict.findings import DISTANCE_NAMES, p_phrase, primary_pvalue
 from brise.data.cohort.cohort import Block, Cohort
+from brise.data.columns.together import strips
 from brise.data.table import Column
 from brise.phrases import listing
 from brise.stats.results import Result
+from brise.types import Floats
 
 # More permutations only sharpen a p-value, so their number is not among these.
 PLAIN_SETTINGS = {
@@ -34,21 +36,20 @@ class Look:
     strata: dict[str, str]  # each column, with its bands or how it is taken
     design: dict[str, str]  # the column of the matched sets and of the clusters, by setting
     adjuster_blanks: str  # what became of subjects with one, if there are any
-    contents: dict[str, str]  # each measurement, and a digest of its type and values
+    contents: dict[str, tuple[str, bytes]]  # each measurement's type, and a digest of its values
     distances: dict[tuple[str, ...], str]  # each modality's columns, and its distance in words
     comparisons: int  # that its p-value is one of
     family: str  # those, in words
 
     @classmethod
     def at(cls, cohort: Cohort, result: Result, settings: Settings) -> "Look":
-        columns = [*(name for block in cohort.blocks for name in block.spec.columns), *cohort.patchy]
         return cls(
             settings,
             primary_pvalue(result, settings),
             {one.name: _adjuster(cohort, one) for one in cohort.adjusters},
             {name: column.name for name in _DESIGN if (column := getattr(cohort, name))},
             _adjuster_blanks(cohort),
-            {name: _digest(cohort, name) for name in columns},
+            _contents(cohort),
             {block.spec.columns: _distance(block) for block in cohort.blocks},
             len(cohort.part_of.groups.pairs) if cohort.part_of else 1,
             cohort.part_of.groups.in_words if cohort.part_of else "this pair alone",
@@ -85,10 +86,16 @@ def _adjuster_blanks(cohort: Cohort) -> str:
     return "left out" if any(note.kind == "adjuster-blanks" for note in cohort.notes) else ""
 
 
-def _digest(cohort: Cohort, name: str) -> str:
-    one = cohort.dataset.profiles.get(name)
-    kind, values = (one.type, one.column.values) if one else ("matrix", cohort.dataset.matrices[name])
-    return kind + hashlib.sha256(values.tobytes()).hexdigest()
+def _contents(cohort: Cohort) -> dict[str, tuple[str, bytes]]:
+    profiles, matrices = cohort.dataset.profiles, cohort.dataset.matrices
+    used = [profiles[name] for name in cohort.measurements if name in profiles]
+    digests = (_digest(values) for _, strip in strips([one.column for one in used]) for values in strip)
+    found = {one.column.name: (one.type, digest) for one, digest in zip(used, digests, strict=True)}
+    return {name: found.get(name) or ("matrix", _digest(matrices[name])) for name in cohort.measurements}
+
+
+def _digest(values: Floats) -> bytes:
+    return hashlib.sha256(values.tobytes()).digest()
 
 
 def _distance(block: Block) -> str:

@@ -150,6 +150,11 @@ class AnyCohort:
         return [name for name in self.dataset.profiles if self.unused.get(name) is Unused.TOO_PATCHY]
 
     @property
+    def measurements(self) -> list[str]:
+        """The columns and matrices of all modalities, and the patchy columns."""
+        return [*(name for block in self.blocks for name in block.spec.columns), *self.patchy]
+
+    @property
     def width(self) -> int:
         """The columns that any test can read."""
         return sum(len(block.spec.columns) for block in self.blocks if not block.is_matrix) + len(self.patchy)
