@@ -12,7 +12,7 @@ from brise.stats.geometry.modality import Measured
 from brise.stats.geometry.sketch import COORDINATES, sketch
 from brise.stats.geometry.variables import MOST_LEVELS, Variables, coordinates_as_variables, variables_of
 from brise.stats.study import Study
-from brise.stats.views.variable_scores import standard_scores
+from brise.stats.views.variable_scores import squared, standard_scores
 from brise.types import Bools, Floats
 
 _CONSTANT = 1e-4  # a shorter column of standard scores holds only rounding
@@ -25,7 +25,7 @@ class Features:
     is_spread: Bools  # by feature: a square, which is high for a subject far from the middle
     is_patchy: Bools  # by feature: some cell has both blanks and values
 
-    def part(self, columns: slice) -> "Features":
+    def part(self, columns: slice | Bools) -> "Features":
         return Features(
             self.values[:, columns], self.known[:, columns], self.is_spread[columns], self.is_patchy[columns]
         )
@@ -50,8 +50,9 @@ def features_of(study: Study) -> tuple[Features, dict[str, slice]]:
         is_patchy = np.asarray(~known.all(axis=0))
         recorded = cells.totals(known[:, is_patchy]).sum(axis=0)
         is_patchy[is_patchy] = ((recorded > 0) & (recorded < design.cell_sizes[:, None])).any(axis=0)
-        values = (centred / np.where(varies, lengths, 1)).astype(np.float32)
-        return Features(values[:, varies], known[:, varies], np.full(varies.sum(), is_spread), is_patchy[varies])
+        centred /= np.where(varies, lengths, 1)
+        found = Features(centred.astype(np.float32), known, np.full(len(varies), is_spread), is_patchy)
+        return found if varies.all() else found.part(varies)
 
     # Pages that are never written take no memory, so room for the most features costs nothing.
     room = _empty(len(design.subjects), sum(map(_most_features, study.recorded)))
@@ -60,8 +61,8 @@ def features_of(study: Study) -> tuple[Features, dict[str, slice]]:
     for modality in study.recorded:
         start = width
         for variables in _variables(modality, study):
-            scores, known, graded = standard_scores(variables), variables.known, variables.graded
-            for part in (prepared(scores, known, False), prepared(scores[:, graded] ** 2, known[:, graded], True)):
+            scores, known = standard_scores(variables), variables.known
+            for part in (prepared(scores, known, False), prepared(*squared(scores, known, variables.graded), True)):
                 place = slice(width, width + len(part.is_spread))
                 room.values[:, place], room.known[:, place] = part.values, part.known
                 room.is_spread[place], room.is_patchy[place] = part.is_spread, part.is_patchy

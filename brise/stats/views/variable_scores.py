@@ -21,15 +21,21 @@ def standard_scores(variables: Variables) -> Floats:
     known = variables.known
     counts = np.maximum(known.sum(axis=0), 1)
     ranks = mid_ranks(variables.values)
-    if known.all():  # all columns then have the same quantiles, of which a table is quicker
+    if is_complete := known.all():  # all columns then have the same quantiles, of which a table is quicker
         scores = ndtri(np.arange(2 * len(ranks) + 1) / 2 / (len(ranks) + 1))[(2 * ranks).astype(np.intp)]
     else:
         scores = np.where(known, ndtri(ranks / (counts + 1)), 0)
     scores -= scores.sum(axis=0) / counts
-    scores *= known
+    if not is_complete:
+        scores *= known
     variance = np.einsum("ij,ij->j", scores, scores) / counts
     scores /= np.sqrt(np.where(variance > _CONSTANT, variance, np.inf))
-    return scores
+    return np.ascontiguousarray(scores)  # sums within cells need it by rows
+
+
+def squared(scores: Floats, known: Bools, graded: Bools) -> tuple[Floats, Bools]:
+    """Of the graded variables. A square is high for a subject far from the middle, and so shows the spread."""
+    return (scores**2, known) if graded.all() else (scores[:, graded] ** 2, known[:, graded])
 
 
 def cluster_means(scores: Floats, known: Bools, clusters: Clusters) -> tuple[Floats, Bools]:

@@ -13,7 +13,14 @@ from brise.stats.design.residuals import Residuals
 from brise.stats.effects.within_cells import WithinCells
 from brise.stats.geometry.variables import Variables, variables_of
 from brise.stats.study import Study
-from brise.stats.views.variable_scores import Sums, at_unit_variance, between_patterns, cluster_means, standard_scores
+from brise.stats.views.variable_scores import (
+    Sums,
+    at_unit_variance,
+    between_patterns,
+    cluster_means,
+    squared,
+    standard_scores,
+)
 from brise.stats.views.view import Shuffles, View
 from brise.types import Bools, Floats
 
@@ -63,7 +70,7 @@ def _part(variables: Variables, study: Study, residuals: Residuals | None, dtype
         all_scores, variables.known, study.in_x[everyone], study.cell_of[everyone], study.strata[everyone]
     )
     lean = _LEAN * between / np.where(np.isclose(centre.sd, 0), np.inf, centre.sd)
-    spread = Sums(scores[:, graded] ** 2, known[:, graded], design, dtype)
+    spread = Sums(*squared(scores, known, graded), design, dtype)
     return Part(centre, spread, np.clip(lean, -_MOST_LEAN, _MOST_LEAN).astype(centre.dtype)[:, None])
 
 
@@ -81,7 +88,7 @@ def _adjusted_part(
         return Sums(at_unit_variance(centred, known, _units(design)), known, _units(design), dtype)
 
     centre = sums(scores, known)
-    return Part(centre, sums(scores[:, graded] ** 2, known[:, graded]), np.zeros((len(graded), 1), centre.dtype))
+    return Part(centre, sums(*squared(scores, known, graded)), np.zeros((len(graded), 1), centre.dtype))
 
 
 def _units(design: Design) -> Design:
