@@ -86,7 +86,9 @@ def guess_separator(text: str) -> str:
 
 
 def read(content: bytes, name: str, options: FileOptions) -> Grid:
-    text, encoding = decode(content, name, options.encoding)
+    # Plain ASCII is split as it is stored, so only its head is needed as text.
+    is_plain = not options.encoding and content.isascii() and b"\0" not in content and _has_no_wrapping(content)
+    text, encoding = decode(content[: 2 * _SAMPLE_CHARACTERS] if is_plain else content, name, options.encoding)
     if _MARKUP.match(text[:200]):
         raise refusal(
             "not-a-table",
@@ -103,8 +105,10 @@ def read(content: bytes, name: str, options: FileOptions) -> Grid:
             remedies.choose_reading("separator", name),
             files=[name],
         )
-    is_as_stored = encoding == "utf-8" and not declared and _has_no_wrapping(content)
-    utf8 = content if is_as_stored else text.encode()
+    if encoding == "utf-8" and _has_no_wrapping(content):
+        utf8 = content[len(declared[0].encode()) :] if declared else content
+    else:
+        utf8 = text.encode()
     del text
     _require_room(utf8, separator, name)
     grid = Grid.of_stretches(Splitter(utf8, separator, name).stretches(), name, name)

@@ -123,3 +123,10 @@ def test_summary_rows_go_wherever_they_stand_and_look_alikes_stay():
     assert outcome("\n".join(lines)) == outcome(TEXT.replace("P080", "Max")) == outcome(TEXT)
     resections = TABLE.assign(id=np.resize(["Partial", "Total"], 80)).rename(columns={"id": "resection"})
     assert len(dataset(resections).ids) == 80
+
+
+@pytest.mark.parametrize("opening", ["", "sep=,\n"])
+def test_plain_text_is_read_whole_past_the_part_that_is_sampled(monkeypatch, opening):
+    plain = pd.DataFrame({"id": range(500), "dose": np.arange(500) / 4})
+    monkeypatch.setattr("brise.data.readers.delimited._SAMPLE_CHARACTERS", 100)
+    assert dataset(opening + csv(plain)).column("dose", "").values.tolist() == plain["dose"].tolist()
