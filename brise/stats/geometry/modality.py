@@ -84,7 +84,7 @@ def measure(name: str, given: Any, subjects: int) -> Measured:
         has_blanks = len(half_filled) > 0
         if has_blanks:
             _require_partial_allowed(name, modality.partial, distance, half_filled)
-        values = np.array(values, order="C") if present.all() else np.ascontiguousarray(values[present])
+        values = np.ascontiguousarray(values[present])  # a copy, as it is written to
     _require_finite(name, values, present)
     if columns:
         restore_decimals(values)
