@@ -51,9 +51,8 @@ def of_tests(study: Study, settings: Settings) -> int:
         each += _LABELLING_IN_A_CLUSTERED_PAIR * len(study.design.pairs)
     if settings.runs_adaptive:
         each += len(study.design.subjects)  # it keeps every label
-    return _LINK * count_edges(study.design, max(settings.k, 1)) + each * min(
-        settings.permutations, limits.PERMUTATIONS
-    )
+    links = count_edges(study.design, max(settings.k, 1))
+    return _LINK * links + each * min(settings.permutations, limits.PERMUTATIONS)
 
 
 def require_room_for_values(cohort: AnyCohort) -> None:

@@ -93,9 +93,8 @@ class Design(Layout):
     def centred(self, labels: Bools, positions: Rows, dtype: type[np.floating]) -> Floats:
         """The labels at these positions minus their means. `labels` is position by labelling."""
         if self.clusters:  # each labelling has its own means
-            shares = np.add.reduceat(labels, self.cell_bounds[:-1], dtype=dtype) / self.cell_sizes[:, None].astype(
-                dtype
-            )
+            from_x = np.add.reduceat(labels, self.cell_bounds[:-1], dtype=dtype)
+            shares = from_x / self.cell_sizes[:, None].astype(dtype)
             return labels[positions] - shares[self.cell_of[positions]]
         return np.subtract(labels[positions], self.share_x[positions, None].astype(dtype), dtype=dtype)
 

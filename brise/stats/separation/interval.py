@@ -52,9 +52,8 @@ def interval(found: Comparisons, design: Design, unsteadiness: float) -> tuple[f
 
 def _wilson(share: float, pull: float) -> tuple[float, float]:
     middle, half = share + pull / 2, np.sqrt(pull * share * (1 - share) + pull**2 / 4)
-    return float(np.clip((middle - half) / (1 + pull), 0, share)), float(
-        np.clip((middle + half) / (1 + pull), share, 1)
-    )
+    low, high = (middle - half) / (1 + pull), (middle + half) / (1 + pull)
+    return float(np.clip(low, 0, share)), float(np.clip(high, share, 1))
 
 
 def _variance_by_chance(found: Comparisons, design: Design) -> float:
