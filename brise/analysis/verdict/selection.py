@@ -75,7 +75,7 @@ class Links:
     @classmethod
     def of(cls, cohort: Cohort, study: Study, overall: bool) -> "Links":
         """Worked out once, for a check and for the verdict."""
-        return study.kept((cls, cohort, overall), lambda: cls(cohort, overall))
+        return study.kept(("links", cohort, overall), lambda: cls(cohort, overall))
 
     def _presence(self) -> Iterator[tuple[str, Bools]]:
         for modality, has in zip(self._cohort.names, (self._cohort.state > 0).T, strict=True):
