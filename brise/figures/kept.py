@@ -7,6 +7,7 @@ import numpy as np
 from brise.analysis.analysed.study_design import analysed, has_design, lacking
 from brise.analysis.prepared import Prepared
 from brise.analysis.settings import TEST_NAMES, Settings
+from brise.analysis.several_groups.pair import against
 from brise.analysis.several_groups.pairwise import Places
 from brise.analysis.tables.describe import percent
 from brise.data.cohort.cohort import Cohort, SeveralCohort
@@ -56,7 +57,7 @@ def kept_by_pair(cohort: SeveralCohort, settings: Settings, prepared: Mapping[Pl
     for places, one in prepared.items():
         pair = cohort.groups.pair(*places)
         size = int((pair.in_x | pair.in_y).sum())
-        labels.append(c.wrapped("“{}” against “{}”".format(*pair.names) + f" (n = {size:,})", 56))
+        labels.append(c.wrapped(f"{against(pair.names)} (n = {size:,})", 56))
         if isinstance(one, Message):
             shares.append([0.0] * (len(tests) + 1))
             texts.append(["cannot be compared"] * (len(tests) + 1))

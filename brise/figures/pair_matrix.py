@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from brise.analysis.several_groups.correction import how_adjusted
 from brise.analysis.several_groups.pair import SIGNS, Pair, Standing
 from brise.analysis.several_groups.several import Several
 from brise.analysis.verdict.conclusion import p_beside_level
@@ -9,7 +10,6 @@ from brise.analysis.words import how_much
 from brise.figures import chart as c
 from brise.figures.chart import Axis, Boxes, Chart, Panel, Points
 from brise.figures.wrapping import most_lines, shortened, wrapped
-from brise.phrases import counted
 
 _COLOURS = {
     Standing.DIFFERS: c.GREEN, Standing.UNCLEAR: c.RED, Standing.NO_EVIDENCE: c.GREY, Standing.NOT_COMPARED: c.FAINT,
@@ -48,8 +48,8 @@ def pair_matrix(several: Several) -> Chart:
 
 def _caption(several: Several) -> str:
     said = [
-        "Each cell has a pair's separation (AUC: 0.5 is chance and 1 is perfect), and under it the p-value adjusted "
-        f"for {counted(len(several.compared), 'comparison')}."
+        "Each cell has a pair's separation (AUC: 0.5 is chance and 1 is perfect), and under it the p-value, "
+        f"{how_adjusted(len(several.compared))}."
     ]
     if several.unclear:
         said.append("Unclear means that the p-value is small but may come from how the data arose.")

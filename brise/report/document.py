@@ -9,6 +9,7 @@ from brise.analysis.analysed import study_design
 from brise.analysis.analysis import Analysis
 from brise.analysis.finished import Finished
 from brise.analysis.settings import TEST_NAMES
+from brise.analysis.several_groups.correction import is_adjusted
 from brise.analysis.tables import tables
 from brise.analysis.tables.table_one import TableOne
 from brise.analysis.verdict import findings, other_assumption
@@ -83,7 +84,7 @@ def manuscript(analysis: Finished, in_print: bool = True) -> list[Simple | None]
 def _machinery(analysis: Analysis, with_subjects: bool) -> list[Simple | None]:
     cohort, result, settings = analysis.cohort, analysis.result, analysis.settings
     advice = "Report the permutation p-value."
-    if analysis.correction:
+    if is_adjusted(analysis.correction):
         advice = "These p-values do not allow for the other pairs of groups. Report the adjusted one in the verdict."
     return [
         Text("heading", "How the verdict was reached"),

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from brise.analysis.analysis import Analysis
 from brise.analysis.finished import Finished, analyses_of
+from brise.analysis.several_groups.correction import is_adjusted
 from brise.analysis.several_groups.several import Several
 from brise.analysis.tables.leading import leading_variables, standing_out
 from brise.analysis.tables.table_one import TableOne
@@ -94,7 +95,7 @@ def variables_part(analysis: Analysis, where: Where | None) -> Simple | None:
 
 def all_pvalues(analysis: Analysis) -> str:
     result, settings = analysis.result, analysis.settings
-    return ("Before adjusting for the comparisons: " if analysis.correction else "") + " ".join(
+    return ("Before adjusting for the comparisons: " if is_adjusted(analysis.correction) else "") + " ".join(
         f"{findings.with_role(test, settings)}: {findings.with_likeness(result, test, settings.alpha)}, "
         f"n = {getattr(result, test).n:,}."
         for test in findings.tests_run(result, settings)

@@ -10,6 +10,7 @@ import numpy as np
 from brise import limits
 from brise.analysis.settings import Settings
 from brise.analysis.verdict.findings import primary_pvalue
+from brise.phrases import counted
 from brise.stats.results import Adaptive, Result
 from brise.stats.views.overall import permutations_if_wide
 
@@ -24,6 +25,18 @@ class Correction:
     comparisons: int
     pvalue: float  # adjusted
     multiplier: int  # of its own p-value, by its rank
+
+
+def is_adjusted(correction: Correction | None) -> bool:
+    """A pair of several groups is not, if it is the only one that was compared."""
+    return correction is not None and correction.comparisons > 1
+
+
+def how_adjusted(comparisons: int) -> str:
+    """To follow "the p-value is"."""
+    if comparisons == 1:
+        return "not adjusted, as only one pair was compared"
+    return f"adjusted for {counted(comparisons, 'comparison')}"
 
 
 def holm(pvalues: Sequence[float]) -> list[Correction]:

@@ -21,6 +21,10 @@ class Standing(StrEnum):
 SIGNS = {Standing.DIFFERS: "*", Standing.UNCLEAR: "?", Standing.NOT_COMPARED: "–"}  # so that no colour is needed
 
 
+def against(names: tuple[str, str]) -> str:
+    return "“{}” against “{}”".format(*names)
+
+
 @dataclass(frozen=True, eq=False)
 class Pair:
     """It has an analysis, or else a refusal."""
@@ -32,7 +36,7 @@ class Pair:
     refusal: Message | None = None
 
     def __str__(self) -> str:
-        return "“{}” against “{}”".format(*self.names)
+        return against(self.names)
 
     @property
     def standing(self) -> Standing:
@@ -53,18 +57,24 @@ def each_kind_once(of_pairs: dict[Pair, list[Message]]) -> list[Message]:
 
 def _told_once(alike: list[tuple[Pair, Message]], compared: int) -> list[Message]:
     """Word for word where all pairs have it. Otherwise the first pair's, with the names of the others."""
-    by_text: dict[str, list[Pair]] = defaultdict(list)
+    having: dict[tuple[str, str], list[Pair]] = defaultdict(list)
     for pair, check in alike:
-        by_text[check.text].append(pair)
-    of_all = {check.text: check for _, check in alike if len(by_text[check.text]) == compared}
+        having[check.text, check.advice].append(pair)
+    of_all = {check.text: check for _, check in alike if len(having[check.text, check.advice]) == compared}
     own = [(pair, check) for pair, check in alike if check.text not in of_all]
     told = list(of_all.values())
     if own:
         first, check = own[0]
-        others = [pair for pair in dict.fromkeys(pair for pair, _ in own) if pair is not first]
-        more = ""
-        if others:
+        check = replace(check, text=f"{first}: {check.text}")
+        if others := [pair for pair in dict.fromkeys(pair for pair, _ in own) if pair is not first]:
             whose = "every other pair" if len(others) == compared - 1 > 1 else in_a_row(others, MOST_PAIRS)
-            more = f" There is a like {check.severity.value} for {whose}."
-        told.append(replace(check, text=f"{first}: {check.text}{more}"))
+            check = _followed_by(check, f"There is a like {check.severity.value} for {whose}.")
+        told.append(check)
     return told
+
+
+def _followed_by(check: Message, sentence: str) -> Message:
+    """After the advice too, whose numbers are the first pair's alone."""
+    if check.warning and check.advice:
+        return replace(check, advice=f"{check.advice} {sentence}")
+    return replace(check, text=f"{check.text} {sentence}")

@@ -14,7 +14,7 @@ from brise.analysis.several_groups.correction import (
     permutations_for,
     pvalue_of_a_difference,
 )
-from brise.analysis.several_groups.pair import Pair
+from brise.analysis.several_groups.pair import Pair, against
 from brise.analysis.several_groups.several import Several
 from brise.data.cohort.building import build_pair
 from brise.data.cohort.cohort import SeveralCohort
@@ -91,8 +91,7 @@ def _require_some(outcomes: Mapping[Places, object], cohort: SeveralCohort) -> N
         return
     places, first = next(iter(refusals.items()))
     text = first.text
-    if any(one.text != text for one in refusals.values()):
-        text = "No pair of groups can be compared. “{}” against “{}”: {}".format(
-            *cohort.groups.pair(*places).names, text
-        )
+    counts_a_pair = first.kind == "no-mixed-pattern" and len(refusals) > 1  # it says how many subjects come back
+    if counts_a_pair or any(one.text != text for one in refusals.values()):
+        text = f"No pair of groups can be compared. {against(cohort.groups.pair(*places).names)}: {text}"
     raise InputError(text, kind=first.kind, about=first.about, remedies=first.remedies)

@@ -81,7 +81,9 @@ class Several:
 
     @property
     def p_in_words(self) -> str:
-        return f"{p_beside_level(self.pvalue, self.settings.alpha)} over {counted(len(self.compared), 'comparison')}"
+        count = len(self.compared)
+        among = "in the only pair that was compared" if count == 1 else f"over {counted(count, 'comparison')}"
+        return f"{p_beside_level(self.pvalue, self.settings.alpha)} {among}"
 
     @property
     def differs(self) -> bool:
@@ -175,7 +177,7 @@ class Several:
         found = [
             replace(
                 why,
-                text=f"{in_a_row(pairs, MOST_PAIRS)}: {why.text}",
+                text=f"{'For each of ' if len(pairs) > 1 else ''}{in_a_row(pairs, MOST_PAIRS)}: {why.text}",
                 severity=Severity.WARNING,
                 title="A pair could not be compared",
             )

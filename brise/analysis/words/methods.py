@@ -9,6 +9,7 @@ from brise.analysis.analysed.left_out import in_no_test, named
 from brise.analysis.analysed.study_design import has_design
 from brise.analysis.prepared import is_too_wide_to_test_unasked
 from brise.analysis.settings import TEST_NAMES, Settings
+from brise.analysis.several_groups.correction import how_adjusted
 from brise.analysis.verdict.findings import DISTANCE_NAMES, p_phrase, shuffles_of, tests_run
 from brise.analysis.words import how_much
 from brise.analysis.words.design_methods import design_sentences, where_labels_move
@@ -95,11 +96,15 @@ def opening(whom: str, cohort: AnyCohort, settings: Settings, k: int) -> list[st
 
 
 def correction(comparisons: int) -> str:
+    shared = (
+        "One set of modalities and scales, taken from the subjects of all groups together, served every pair of groups."
+    )
+    if comparisons == 1:
+        return f"{shared} Only one pair could be compared, so nothing was adjusted for the number of pairs."
     return (
-        "One set of modalities and scales, taken from the subjects of all groups together, served every pair of "
-        f"groups. The primary test's p-values were adjusted for {counted(comparisons, 'comparison')} by Holm's "
-        "method, which controls the family-wise error. Those of modalities and variables were multiplied by that "
-        "number; other p-values, and all intervals, do not allow for it."
+        f"{shared} The primary test's p-values were {how_adjusted(comparisons)} by Holm's method, which controls the "
+        "family-wise error. Those of modalities and variables were multiplied by that number; other p-values, and all "
+        "intervals, do not allow for it."
     )
 
 

@@ -8,6 +8,7 @@ from brise.analysis.analysed.study_design import in_brief, units_among
 from brise.analysis.analysis import Analysis
 from brise.analysis.finished import Finished, analyses_of
 from brise.analysis.settings import TEST_NAMES
+from brise.analysis.several_groups.correction import is_adjusted
 from brise.analysis.tables.table_one import TableOne
 from brise.analysis.verdict.conclusion import Reservation
 from brise.analysis.verdict.findings import p_phrase, primary_pvalue, shuffles_of, tests_run, titles, with_likeness
@@ -98,7 +99,7 @@ def _verdict(analysis: Analysis) -> list[str]:
             f"({p_phrase(result.apart[settings.primary])} with that likeness taken out).",
         ]
     if not analysis.can_reach_level:
-        pvalue = "adjusted p-value" if analysis.correction else "p-value"
+        pvalue = "adjusted p-value" if is_adjusted(analysis.correction) else "p-value"
         return [*said, f"With {what_limits(analysis)}, no {pvalue} could have reached the {settings.alpha:g} level."]
     return [*said, "This does not show that they were alike."]
 
@@ -117,7 +118,8 @@ def _other_tests(analysis: Analysis) -> str:
         if test != settings.primary
     ]
     role = "a secondary analysis" if len(others) == 1 else "secondary analyses"
-    return f"As {role}{', not adjusted for the comparisons' if analysis.correction else ''}, {in_a_row(others)}."
+    unadjusted = ", not adjusted for the comparisons" if is_adjusted(analysis.correction) else ""
+    return f"As {role}{unadjusted}, {in_a_row(others)}."
 
 
 def _separation(analysis: Analysis) -> list[str]:

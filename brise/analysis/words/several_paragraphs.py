@@ -8,6 +8,7 @@ from brise.analysis.analysed.study_design import in_brief
 from brise.analysis.analysis import Analysis
 from brise.analysis.finished import analyses_of, in_any_pair
 from brise.analysis.settings import TEST_NAMES
+from brise.analysis.several_groups.correction import is_adjusted
 from brise.analysis.several_groups.pair import MOST_PAIRS, Pair
 from brise.analysis.several_groups.several import Several
 from brise.analysis.tables.characteristics import label_of
@@ -112,7 +113,8 @@ def _out_of_reach(without_finding: dict[Pair, Analysis]) -> list[str]:
 
 
 def _figures(analysis: Analysis) -> str:
-    said = f"adjusted {p_beside_level(analysis.pvalue, analysis.settings.alpha)}"
+    pvalue = p_beside_level(analysis.pvalue, analysis.settings.alpha)
+    said = f"adjusted {pvalue}" if is_adjusted(analysis.correction) else pvalue
     found = analysis.separation_alone
     return f"{said}; AUC {found.auc:.2f}, {how_much.interval(found)}" if found else said
 
@@ -155,9 +157,10 @@ def _other_assumption(several: Several) -> list[str]:
             outcomes.append(f"{outcome} for {'every pair that differed' if is_all else in_a_row(pairs, MOST_PAIRS)}")
     if not outcomes:
         return []
+    unadjusted = ", not adjusted for the comparisons" if len(several.compared) > 1 else ""
     return [
-        "In a sensitivity analysis that let recorded values and the group decide who was measured, not adjusted for "
-        f"the comparisons, the finding {', and '.join(outcomes)}."
+        f"In a sensitivity analysis that let recorded values and the group decide who was measured{unadjusted}, "
+        f"the finding {', and '.join(outcomes)}."
     ]
 
 
@@ -166,9 +169,10 @@ def methods_of(several: Several) -> str:
         return methods.methods_paragraph(several.any_pair)
     cohort, settings, first, analyses = several.cohort, several.settings, several.any_pair, analyses_of(several)
     said = methods.opening(_whom(several), cohort, settings, max(one.result.k for one in analyses))
+    said.append(methods.correction(len(analyses)))
+    if len(analyses) > 1:
+        said.append("The p-value for any difference among the groups is the smallest adjusted one.")
     said += [
-        methods.correction(len(analyses)),
-        "The p-value for any difference among the groups is the smallest adjusted one.",
         *_not_compared(several),
         *design_of_pairs([one.cohort for one in analyses], [one.result for one in analyses]),
         f"In each pair, BRISE-c excluded {', or '.join(dict.fromkeys(map(methods.excluded, analyses)))}; "
@@ -200,7 +204,8 @@ def _whom(several: Several) -> str:
 def _not_compared(several: Several) -> list[str]:
     if not several.refused:
         return []
-    return [f"We could not compare {in_a_row(several.refused, MOST_PAIRS)}, which the adjustment does not count."]
+    uncounted = ", which the adjustment does not count" if len(several.compared) > 1 else ""
+    return [f"We could not compare {in_a_row(several.refused, MOST_PAIRS)}{uncounted}."]
 
 
 def _extensions(analyses: list[Analysis]) -> list[str]:

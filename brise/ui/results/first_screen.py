@@ -4,6 +4,7 @@ import streamlit as st
 
 from brise.analysis.analysis import Analysis
 from brise.analysis.settings import EXTENSIONS
+from brise.analysis.several_groups.correction import is_adjusted
 from brise.analysis.tables import leading, tables
 from brise.analysis.verdict import findings
 from brise.analysis.words import how_much
@@ -80,7 +81,7 @@ def _pvalues(analysis: Analysis) -> None:
             test = getattr(result, name)
             source = "our extension" if name in EXTENSIONS else "the paper's"
             role, more = findings.with_role(name, settings), f"{_MEANINGS[name]} On {test.n:,} subjects."
-            if analysis.correction and analysis.correction.comparisons > 1:  # the row has no room for both remarks
+            if is_adjusted(analysis.correction):  # the row has no room for both remarks
                 role, more = f"{role}, unadjusted", f"{more} It is {source}. Report the adjusted p-value above."
             else:
                 role = role.replace(")", f", {source})")

@@ -6,13 +6,13 @@ from collections.abc import Sequence
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from brise.analysis.several_groups.correction import how_adjusted
 from brise.analysis.several_groups.pair import SIGNS, Pair, Standing
 from brise.analysis.several_groups.several import Several
 from brise.analysis.verdict.conclusion import p_beside_level
 from brise.analysis.words import how_much
 from brise.figures.pair_matrix import pair_matrix
 from brise.figures.wrapping import shortened
-from brise.phrases import counted
 from brise.ui import figure_files, stages, widgets
 from brise.ui.results import open_pair
 
@@ -114,8 +114,8 @@ def _in_brief(pair: Pair) -> str:
 
 def _caption(several: Several, is_brief: bool) -> str:
     said = [
-        "AUC is the separation: 0.5 is chance and 1 is perfect. The p-values are adjusted for "
-        f"{counted(len(several.compared), 'comparison')}."
+        "AUC is the separation: 0.5 is chance and 1 is perfect. The p-values are "
+        f"{how_adjusted(len(several.compared))}."
     ]
     if is_brief:
         shown = {pair.standing for pair in several.pairs}

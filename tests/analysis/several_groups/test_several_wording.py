@@ -2,11 +2,15 @@
 
 import numpy as np
 import pandas as pd
+import pytest
 from scipy.spatial.distance import pdist, squareform
 
 import brise
+from brise.analysis.several_groups.pair import Pair, each_kind_once
+from brise.analysis.verdict.findings import in_full
 from brise.analysis.words.one_variable import effect_sentences
 from brise.analysis.words.paragraphs import methods_paragraph, results_paragraph
+from brise.messages import Message, Severity
 
 
 def simulated(*shifts, size=30):
@@ -68,3 +72,36 @@ def test_all_pairs_of_two_groups_read_as_two_groups():
 def test_the_effects_under_a_plot_say_that_they_are_not_pooled():
     found = several(simulated(0, 0, 2).assign(sex=["f", "m"] * 45), strata=("sex",))
     assert "within patterns, adjusted for sex, so they can differ" in effect_sentences(found, "hb")[0]
+
+
+def test_a_lone_comparison_is_not_said_to_be_adjusted():
+    found = several(simulated(0, 2, 0).iloc[:61])
+    assert (len(found.pairs), len(found.compared)) == (3, 1)
+    assert "in the only pair that was compared" in found.verdict
+    for one in (found, found.pair("ash", "elm")):
+        said = " ".join([one.verdict, results_paragraph(one), methods_paragraph(one), found.figures["pairs"].caption])
+        assert "Only one pair could be compared" in said
+        assert not any(phrase in said for phrase in ("Holm", "1 comparison", "for the comparisons", "adjusted one"))
+
+
+@pytest.mark.parametrize("texts", [("Few.", "Fewer."), ("Few.", "Few.")])
+def test_a_count_in_the_advice_stays_with_its_own_pair(texts):
+    pairs = [Pair(0, 1, ("ash", "elm")), Pair(0, 2, ("ash", "oak"))]
+    warnings = [
+        [Message("poor-overlap", text, severity=Severity.WARNING, advice=f"That wins back {count} subjects.")]
+        for text, count in zip(texts, (7, 9), strict=True)
+    ]
+    [told] = each_kind_once(dict(zip(pairs, warnings, strict=True)))
+    assert in_full(told) == (
+        "“ash” against “elm”: Few. That wins back 7 subjects. There is a like warning for “ash” against “oak”."
+    )
+
+
+def test_a_count_in_a_refusal_says_which_pairs_it_is_of():
+    table = simulated(0, 0, 0)
+    table.loc[table["group"] == "ash", "crp"] = np.nan
+    modalities = [{"name": name, "columns": [name]} for name in ("hb", "crp")]
+    [said] = [one for one in several(table, modalities=modalities).warnings if "wins back 60 subjects" in one]
+    assert "For each of “ash” against “elm” and “ash” against “oak”: " in said
+    with pytest.raises(brise.InputError, match=r"“elm” against “ash”: .* wins back 60 subjects"):
+        several(table, modalities=modalities, reference="ash")
