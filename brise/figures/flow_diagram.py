@@ -72,7 +72,7 @@ def flow_diagram(analysis: Analysis) -> Chart:
 
 
 def _counted(what: str, count: int) -> str:
-    return f"{what} (n\u00a0=\u00a0{count:,})"
+    return f"{what} (n = {count:,})"
 
 
 def _lines(run: list[Step], group: int | None) -> list[str]:

@@ -10,7 +10,7 @@ from brise.text import NOT_TEXT
 LONGEST = 200  # characters; a questionnaire's item fits, and a pasted essay does not
 _KEPT_ENDING = 40  # since names often differ only there, and a unit or a count stands there
 _UNPRINTABLE = re.compile(rf"\t|{NOT_TEXT.pattern}")  # a figure has no room for their codes
-_STATISTIC = re.compile(r"\b[np] [=<] ")  # such as n = 60, which stays on one line
+_STATISTIC = re.compile(r"\b[np] [=<] ")
 _JOINTS = "._/-"
 _NO_BREAK = "\u00a0"
 
@@ -30,11 +30,15 @@ def width_of(text: str) -> int:
     )
 
 
+def unbroken(text: str) -> str:
+    """With spaces at which no line breaks inside each statistic, such as n = 60."""
+    return _STATISTIC.sub(lambda found: found[0].replace(" ", _NO_BREAK), text)
+
+
 def wrapped(text: str, width: int = 34) -> str:
     text = _UNPRINTABLE.sub(" ", shortened(text)).replace("\n", " ")
     characters = max(width * len(text) // max(width_of(text), 1), 1)
-    text = _STATISTIC.sub(lambda found: found[0].replace(" ", _NO_BREAK), text)
-    text = " ".join(_parted_at_joints(word, characters) for word in text.split(" "))
+    text = " ".join(_parted_at_joints(word, characters) for word in unbroken(text).split(" "))
     return "\n".join(textwrap.wrap(text, characters, break_on_hyphens=False)).replace(_NO_BREAK, " ")
 
 

@@ -10,7 +10,7 @@ import pandas as pd
 
 from brise.analysis.tables import tables
 from brise.figures.chart import Chart
-from brise.figures.wrapping import shortened
+from brise.figures.wrapping import shortened, unbroken
 
 _MOST_ROWS = 40  # about a page
 # In characters. A heading is repeated on every page, so one that is taller than a page would never let a table end.
@@ -97,7 +97,7 @@ class Listing:
 
 
 def _longest_word(text: str) -> int:
-    return max(map(len, text.split()), default=0)
+    return max(map(len, unbroken(text).split(" ")))
 
 
 Simple = Text | Listing | Chart

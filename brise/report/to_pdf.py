@@ -10,6 +10,7 @@ import typst
 from brise.figures.chart import Chart
 from brise.figures.fitting import fitted
 from brise.figures.still import draw
+from brise.figures.wrapping import unbroken
 from brise.report.fonts import bundled_file, choose_fonts
 from brise.report.parts import Listing, OnePage, Part, title_of
 
@@ -18,8 +19,8 @@ _WORD_IN_A_CELL, _WORD_IN_PROSE = 12, 32  # characters; a longer word may be bro
 
 
 def _pieces(text: str, longest: int) -> list[str]:
-    """Long words in pieces, between which a line may break."""
-    return re.split(rf"(?<=\S{{{longest}}})(?=\S{{4}})", text)
+    """Long words in pieces, between which a line may break. It may not inside n = 60."""
+    return re.split(rf"(?<=\S{{{longest}}})(?=\S{{4}})", unbroken(text))
 
 
 def _content(part: Part) -> dict[str, Any]:

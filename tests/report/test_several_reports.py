@@ -1,6 +1,7 @@
 import html
 import io
 import json
+import re
 import subprocess
 import sys
 from dataclasses import replace
@@ -9,6 +10,7 @@ from pathlib import Path
 import docx
 import numpy as np
 import pandas as pd
+import pypdf
 import pytest
 
 import brise
@@ -100,3 +102,13 @@ def test_a_stored_result_of_version_1_still_gives_its_numbers():
         result, stored = now.pop("result"), then.pop("result")
         assert {name: now[name] for name in then} == pytest.approx(then)
         assert set(stored) <= set(result) and result["c"] == pytest.approx(stored["c"])
+
+
+def test_no_line_of_a_pdf_breaks_inside_a_count_or_a_pvalue():
+    names = ["a", "healthy", "mild cases", "moderate cases", "the severe cases"]
+    rng = np.random.default_rng(0)
+    table = pd.DataFrame({"group": np.repeat(names, 12), "size": rng.normal(size=60), "weight": rng.normal(size=60)})
+    found = brise.analyse_groups(table, replace(SETTINGS, primary="c", permutations=0))
+    text = "\n".join(page.extract_text() for page in pypdf.PdfReader(io.BytesIO(render(found, "pdf"))).pages)
+    assert len(re.findall(r"\(n\s=\s12\)", text)) >= 10
+    assert re.findall(r"\b[np]\s*(?:\n=|=\s*\n)", text) == []
