@@ -27,6 +27,11 @@ def storable(value: Any) -> Any:
     return type(value)(map(storable, value)) if type(value) in (list, tuple) else value
 
 
+def unstored(name: str) -> str:
+    """A file's name as Python needs it to open the file: the reverse of `storable`."""
+    return re.sub(r"\\u(d[89a-f][0-9a-f]{2})", lambda found: chr(int(found[1], 16)), name)
+
+
 def say(value: object, stream: TextIO | None = None, end: str = "\n") -> None:
     """As `print`, but safe for any terminal, and quiet when the reader has left, as `head` does."""
     stream = stream or sys.stdout

@@ -2,20 +2,26 @@
 
 from brise.analysis.finished import Finished
 from brise.analysis.several_groups.several import Several
+from brise.text import unstored
 
 SETTINGS_FILE = "brise-settings.json"
 _LONGEST_INLINE = 2500  # characters, about a screenful; longer settings are read from their file
+_LOST = "\N{REPLACEMENT CHARACTER}"  # a browser sends it for the bytes of a file's name that are not UTF-8
+_RENAME = f"# {_LOST} stands for letters that the browser could not read. Rename that file to the name given below.\n"
 
 
 def replay_script(analysis: Finished) -> str:
     """Every piece of the user's text goes through `repr`, so it can only ever be data, and is printed by `say`."""
     inline = "".join(f"    {name}={value!r},\n" for name, value in analysis.settings.changes().items())
+    names, needed = [unstored(name) for name in analysis.inputs], "the data"
     if len(inline) <= _LONGEST_INLINE:
         imports, settings = "import brise", f"brise.Settings(\n{inline})"
     else:
         imports = "from pathlib import Path\n\nimport brise"
         settings = f"brise.Settings.from_json(Path({SETTINGS_FILE!r}).read_bytes())"
-    given = f"{list(analysis.inputs)!r}, settings"
+        needed += f" and {SETTINGS_FILE}"
+    advice = f"# Run this in the folder that holds {needed}.\n" + (_RENAME if _LOST in "".join(names) else "")
+    given = f"{names!r}, settings"
     if isinstance(analysis, Several):
         call, shown = f"analyse_groups({given})", "comparisons.to_string()"
     elif analysis.correction:  # its scales and its p-value depend on the other groups
@@ -23,6 +29,6 @@ def replay_script(analysis: Finished) -> str:
     else:
         call, shown = f"analyse({given})", "result"
     return (
-        f"{imports}\nfrom brise.text import say\n\nsettings = {settings}\nanalysis = brise.{call}\n"
+        f"{advice}{imports}\nfrom brise.text import say\n\nsettings = {settings}\nanalysis = brise.{call}\n"
         f"say(analysis.verdict)\nsay(analysis.{shown})\n"
     )
