@@ -40,10 +40,12 @@ class _Shown:
         return table
 
     @property
+    @within_memory()
     def results_paragraph(self) -> str:
         return results_paragraph(self._finished)
 
     @property
+    @within_memory()
     def methods_paragraph(self) -> str:
         return methods_paragraph(self._finished)
 

@@ -17,7 +17,7 @@ import openpyxl
 import pandas as pd
 import pypdf
 import pytest
-from dashboard import opened
+from dashboard import find, opened
 from streamlit.testing.v1 import AppTest
 
 import brise
@@ -30,6 +30,7 @@ from brise.figures.still import draw
 from brise.figures.variable import variable_plot
 from brise.messages import Remedy
 from brise.report import render, render_table
+from brise.ui import controls
 
 ODD = "\x1b[31m\x07\x7f\x9b\u202e\uffff"
 CODES = r"\u001b[31m\u0007\u007f\u009b\u202e\uffff"
@@ -121,14 +122,75 @@ def test_json_and_scripts_keep_the_names_exactly_and_figures_and_reprs_hold_no_c
         assert not RAW.search(text)
 
 
-@pytest.mark.parametrize("page", ["data", "missingness", "setup", "results", "report"])
-def test_pages_show_codes(given, page):
+def texts_in(message):
+    """All that an element sends to the browser as text, but for the id, which holds its key."""
+    for field, value in message.ListFields():
+        for one in value if hasattr(value, "append") or hasattr(value, "add") else [value]:
+            if isinstance(one, str) and field.name not in ("id", "form_id"):
+                yield one
+            elif hasattr(one, "ListFields"):
+                yield from texts_in(one)
+
+
+EVERY_FOLD = {
+    "data": {f"section {controls.COLUMNS.title}": True},
+    "results": {f"fold {title}": True for title in ("Table 1", "One pair up close", "Who was left out of any test")},
+}
+
+
+@pytest.mark.parametrize(
+    ("page", "tab"),
+    [
+        *((page, None) for page in ("data", "missingness", "setup", "report")),
+        *(("results", tab) for tab in ("Checks", "Variables", "Contributions", "Subjects")),
+    ],
+)
+def test_pages_show_codes(given, page, tab):
     tables, settings = given
     app = opened(page, tables, **settings)
+    if page in EVERY_FOLD:
+        state = app.session_state["session"]
+        if tab in ("Contributions", "Subjects") and settings["all_pairs"]:
+            state.open_pair = tuple(state.bench.any_cohort(state.settings).groups.found_names[:2])
+        for key, value in (EVERY_FOLD[page] | {"results tab": tab, "all groups tab": tab}).items():
+            app.session_state[state.scoped(key)] = value
+        app.run()
     assert not app.exception and not app.error
-    assert not RAW.search(
-        "".join(one.value for one in [*app.markdown, *app.caption, *app.info, *app.warning, *app.code])
-    )
+    texts = [text for one in app.main if getattr(one, "proto", None) for text in texts_in(one.proto)]
+    texts += [str(cell) for one in app.dataframe for cell in [*one.value.columns, *one.value.to_numpy().ravel()]]
+    assert [text[:200] for text in texts if RAW.search(text)] == []
+    assert page == "missingness" or any("u001b" in text for text in texts)  # figures have spaces
+
+
+def test_the_first_lines_of_a_file_that_gives_no_table_show_codes():
+    app = opened("data", f"a,b{ODD}\n")
+    assert CODES in app.code[0].value
+
+
+def test_a_choice_is_stored_exactly_also_where_two_names_are_shown_alike():
+    table = files.cohort().rename(columns={"age": f"a{ODD}", "smoker": f"a{CODES}"})
+    app = opened("setup", table)
+    assert find(app.multiselect, "Adjust for").options[:2] == [f"a{CODES}", f"a{CODES} (2)"]
+    for name in table.columns[2:4]:
+        find(app.multiselect, "Adjust for").set_value([name]).run()
+        assert app.session_state["session"].settings.strata == (name,)
+
+
+def test_a_script_finds_a_file_whose_name_is_not_utf_8(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    try:
+        files.cohort().to_csv(FILE, index=False)
+    except (OSError, UnicodeError):
+        pytest.skip("this file system takes no such name")
+    found = brise.analyse(FILE, brise.Settings(group="group", permutations=0))
+    exec(replay_script(found), {})
+    assert capsys.readouterr().out.startswith(found.verdict)
+
+
+@pytest.mark.parametrize("name", ["caf\ufffd.csv", "café.csv"])
+def test_a_script_says_what_to_do_if_the_browser_lost_letters_of_a_name(name):
+    script = replay_script(files.analysis({name: files.cohort()}))
+    assert ("Rename" in script) == ("\ufffd" in name) and name in script
 
 
 def test_a_table_on_a_page_shows_codes_and_is_saved_by_our_own_button():

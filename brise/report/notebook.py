@@ -13,7 +13,7 @@ from jinja2 import Environment
 from brise.analysis.analysis import Analysis
 from brise.analysis.finished import Finished
 from brise.analysis.several_groups.several import Several
-from brise.errors import InputError
+from brise.errors import InputError, within_memory
 from brise.figures import missingness, pairs, places, separation
 from brise.figures.chart import Chart
 from brise.figures.flow_diagram import flow_diagram
@@ -66,6 +66,7 @@ class Figure:
     def caption(self) -> str:
         return self._chart.caption
 
+    @within_memory()
     def save(self, path: str | os.PathLike[str]) -> None:
         """As SVG, PDF or 300-dpi PNG, by the name's ending, and without the title and caption."""
         file = file_to_write(path)
@@ -92,6 +93,7 @@ class Figures(Mapping[str, Figure]):
         )
         self._made: dict[str, Chart | None] = {}
 
+    @within_memory()
     def _chart(self, name: str) -> Chart | None:
         if name in self._charts and name not in self._made:
             self._made[name] = self._charts[name](self._analysis)

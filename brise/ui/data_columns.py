@@ -114,7 +114,7 @@ def column_editor(dataset: Dataset) -> None:
     table = stages.bench().remember("columns", state.settings, lambda: _column_table(dataset))
     key = f"types {state.edits}"
     st.data_editor(
-        table, hide_index=True, key=key, on_change=_edit_columns, args=(key, dataset),
+        widgets.with_codes(table), hide_index=True, key=key, on_change=_edit_columns, args=(key, dataset),
         disabled=[name for name in table if name not in ("Use", "Type")],
         column_config={"Type": st.column_config.SelectboxColumn(options=get_args(ColumnType), required=True)},
         alt="Each column's type, and whether it is used",
@@ -161,9 +161,8 @@ def column_editor(dataset: Dataset) -> None:
     )
     widgets.setting(st.checkbox, "Keep labels apart that differ only in case", "keep_case")
     with st.form("own code", border=False), st.container(horizontal=True, vertical_alignment="bottom"):
-        st.selectbox(
-            "In the column", sorted({one.column.source_name for one in dataset.profiles.values()}), key="code column"
-        )
+        names = sorted({one.column.source_name for one in dataset.profiles.values()})
+        widgets.listed(st.selectbox, "In the column", names, key="code column")
         st.text_input("this value means missing", key="code value")
         st.form_submit_button(
             "Add",

@@ -89,7 +89,9 @@ def _long_form(source: Source, names: list[str]) -> None:
         places[0].selectbox("Each row is", kinds, 2 if now else int(now is not None), key=f"{key} kind")
         for side, label in enumerate(("with the test's name in", "and its value in")):
             index = names.index(now[side]) if now and now[side] in names else None
-            places[1 + side].selectbox(label, names, index, key=f"{key} {side}", placeholder="Only for tests")
+            widgets.listed(
+                places[1 + side].selectbox, label, names, index=index, key=f"{key} {side}", placeholder="Only for tests"
+            )
         places[3].form_submit_button("Apply", on_click=_set_long_form, args=(source, key))
 
 

@@ -230,7 +230,7 @@ def _several(dataset: Dataset, column: Column, settings: Settings) -> None:
             )
         key = f"merge {session.current().edits}"
         with st.popover("Merge groups"), st.form(f"{key} form", border=False):
-            st.multiselect("Make one group of", labels, key=key)
+            widgets.listed(st.multiselect, "Make one group of", labels, key=key)
             st.caption("To part them again, take the merged group out and add its values.")
             st.form_submit_button("Merge", on_click=merge, args=(key,))
 

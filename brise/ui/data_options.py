@@ -50,12 +50,8 @@ def show(dataset: Dataset | None) -> None:
 
 
 def _load(files: list[Source]) -> None:
-    state = session.current()
-    try:
-        state.change(**vars(Settings.from_json(files[0].content)))
-        st.toast("The settings are loaded.")
-    except InputError as error:
-        state.rejection = str(error)
+    session.current().change(**vars(Settings.from_json(files[0].content)))
+    st.toast("The settings are loaded.")
 
 
 def _subjects(dataset: Dataset | None, read: list[Table]) -> None:

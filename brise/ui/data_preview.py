@@ -6,6 +6,7 @@ import pandas as pd
 import streamlit as st
 
 from brise.analysis.tables.preview import ABOUT_A_COLUMN, LEFT_OUT, previews
+from brise.text import visible
 from brise.ui import session, stages, widgets
 
 # Translucent, so that they suit both themes.
@@ -18,14 +19,14 @@ def show() -> None:
     bench, settings = stages.bench(), session.current().settings
     for preview in bench.remember("previews", settings, lambda: previews(bench, settings)):
         if preview.cells is None:
-            st.code(preview.lines, None)
+            st.code(visible(preview.lines), None)
         elif not preview.cells.empty:
-            styled = preview.cells.style.apply(_styles, axis=None)
+            cells = widgets.with_codes(preview.cells)
             st.dataframe(
-                styled,
+                cells.style.apply(_styles, axis=None),
                 row_height=_ROW_PIXELS,
                 height="content",
-                column_config=_widths(preview.cells),
+                column_config=_widths(cells),
                 alt="The first rows, as they were read",
             )
         st.caption(widgets.plain(preview.caption))

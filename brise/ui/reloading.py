@@ -5,10 +5,12 @@ import secrets
 import threading
 import time
 from asyncio import Future
+from collections.abc import Callable
 from typing import cast
 
 import streamlit as st
 from streamlit import runtime
+from streamlit.proto.ClientState_pb2 import ClientState
 from streamlit.runtime.fragment import FragmentStorage
 from streamlit.runtime.scriptrunner import ScriptRunContext, get_script_run_ctx
 from streamlit.runtime.state import SessionState
@@ -62,8 +64,12 @@ class _Server:
                 server.close_session(connection)
             _untidy.set()
 
-        # Only the server's own thread may close a session.
-        cast(Future[None], server.stopped).get_loop().call_soon_threadsafe(close)
+        _on_the_servers_thread(close)
+
+
+def _on_the_servers_thread(work: Callable[[], None]) -> None:
+    """No other may close a session or start a run."""
+    cast(Future[None], runtime.get_instance().stopped).get_loop().call_soon_threadsafe(work)
 
 
 _server = _Server()
@@ -86,6 +92,20 @@ def _sweep_for_ever() -> None:
     while True:
         time.sleep(_SECONDS_BETWEEN_SWEEPS)
         sweep()
+
+
+def redrawing() -> Callable[[], None]:
+    """A function that runs this tab's present page again, and may be called later from any thread."""
+    context = get_script_run_ctx()
+    if context is None or st.context.url is None:
+        return lambda: None
+    connection, browser = context.session_id, context.context_info
+
+    def run_again() -> None:
+        if found := runtime.get_instance().get_app_session(connection):
+            found.request_rerun(ClientState(page_script_hash=found.page_script_hash, context_info=browser))
+
+    return lambda: _on_the_servers_thread(run_again)
 
 
 def resume(page: str) -> bool:

@@ -16,7 +16,7 @@ from brise.figures.pair_matrix import pair_matrix
 from brise.report import MEDIA_TYPES, preparing, render, render_table_one
 from brise.report.first_page import report_title
 from brise.text import visible
-from brise.ui import controls, notices, session, stages, widgets
+from brise.ui import controls, downloads, notices, session, stages, widgets
 
 _NAMES_IN_A_ROW = 4
 _FORMATS = {
@@ -49,7 +49,7 @@ def show() -> None:
 def _wording(analysis: Finished) -> None:
     groups = analysis.cohort.groups
     notices.rejected_edit()
-    widgets.setting(st.text_input, "Title", "title", placeholder=report_title(analysis))
+    widgets.setting(st.text_input, "Title", "title", placeholder=visible(report_title(analysis)))
     for number, (found, shown) in enumerate(zip(groups.found_names, groups.names, strict=True)):
         if number % _NAMES_IN_A_ROW == 0:
             places = st.columns(min(len(groups.names), _NAMES_IN_A_ROW), vertical_alignment="bottom")
@@ -81,10 +81,11 @@ def _reports(analysis: Finished) -> None:
         help="Without this, a report holds no subject's id or row. Its plots do show single values, as unnamed points.",
     )
     for place, (kind, (label, use)) in zip(st.columns(len(_FORMATS)), _FORMATS.items(), strict=True):
-        place.download_button(
-            label, partial(render, analysis, kind, with_subjects), f"brise-report.{kind}", MEDIA_TYPES[kind],
-            on_click="ignore", type="primary" if kind == "html" else "secondary", width="stretch",
-        )  # fmt: skip
+        with place:
+            downloads.offer(
+                label, partial(render, analysis, kind, with_subjects), f"brise-report.{kind}", MEDIA_TYPES[kind],
+                type="primary" if kind == "html" else "secondary", width="stretch",
+            )  # fmt: skip
         place.caption(use)
 
 
@@ -99,10 +100,8 @@ def _for_a_manuscript(analysis: Finished) -> None:
     table.markdown(f"Every variable by group, with missing values{differences} and adjusted p-values.")
     with table.container(horizontal=True):
         for kind in ("docx", "xlsx"):
-            st.download_button(
-                f"Table 1 for {_FORMATS[kind][0]}", partial(render_table_one, analysis, kind), f"table-1.{kind}",
-                MEDIA_TYPES[kind], on_click="ignore",
-            )  # fmt: skip
+            make = partial(render_table_one, analysis, kind)
+            downloads.offer(f"Table 1 for {_FORMATS[kind][0]}", make, f"table-1.{kind}", MEDIA_TYPES[kind])
     with figure:
         draw = partial(flow_diagram, analysis) if isinstance(analysis, Analysis) else partial(pair_matrix, analysis)
         stages.kept_chart(figure_name.lower(), analysis, draw)
@@ -114,9 +113,7 @@ def _repeating(analysis: Finished) -> None:
         "The settings hold your choices and no patient data. Load them on the Data page, with the same files, to "
         "get the same numbers."
     )
-    st.download_button(
-        "Save the settings", analysis.pinned_settings.to_json, SETTINGS_FILE, "application/json", on_click="ignore"
-    )
+    downloads.offer("Save the settings", analysis.pinned_settings.to_json, SETTINGS_FILE, MEDIA_TYPES["json"])
     with st.expander("From the command line, or from Python"):
         st.code(f"brise run YOUR_FILES --settings {SETTINGS_FILE}", "bash")
         st.code(replay_script(analysis), "python", wrap_lines=True)

@@ -15,6 +15,7 @@ from brise.data.remedies import PROPOSE_AFRESH
 from brise.messages import Remedy
 from brise.phrases import counted, listing
 from brise.stats.geometry.modality import SCALINGS
+from brise.text import visible
 from brise.ui import controls, notices, session, widgets
 
 _ADVICE = {
@@ -175,7 +176,7 @@ def _modality(block: Block, cohort: AnyCohort, available: list[str]) -> None:
                 wrap=True,
             )
         else:
-            st.text(f"{counted(len(spec.columns), 'column')}: {listing(spec.columns)}")
+            st.text(visible(f"{counted(len(spec.columns), 'column')}: {listing(spec.columns)}"))
         is_proposed = session.current().settings.modalities is None
         why = f"These columns are together because {block.reason}. " if is_proposed and len(spec.columns) > 1 else ""
         st.caption(
@@ -202,12 +203,13 @@ def _move(cohort: AnyCohort, available: list[str]) -> None:
 def _more_on_modalities(cohort: AnyCohort, available: list[str]) -> None:
     with st.expander("Add a modality, or move columns"), st.form("move", border=False, clear_on_submit=True):
         first, second, third = st.columns(3)
-        first.multiselect("These columns", available, key="move columns")
+        widgets.listed(first.multiselect, "These columns", available, key="move columns")
         second.text_input("and all whose names begin with", key="move start")
-        third.selectbox(
+        widgets.listed(
+            third.selectbox,
             "go to",
             cohort.names,
-            None,
+            index=None,
             key="move to",
             accept_new_options=True,
             placeholder="Choose, or type a new name",

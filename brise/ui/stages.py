@@ -61,7 +61,7 @@ def working(on_stop: Callable[[], None] | None = None, key: str = "stop") -> Ite
     def report(step: str, done: float) -> None:
         nonlocal last
         if time.monotonic() - last > _SECONDS_BETWEEN_REPORTS:
-            bar.progress(min(done, 1.0), step)
+            bar.progress(min(done, 1.0), widgets.plain(step))
             last = time.monotonic()
 
     try:

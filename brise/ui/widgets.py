@@ -1,7 +1,7 @@
 """Streamlit's elements as the pages use them: text that stays text, and controls that show the settings."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -13,12 +13,14 @@ import streamlit as st
 from brise.analysis.demos import APP_FOLDER
 from brise.analysis.tables.tables import is_pvalue
 from brise.data.readers import Source
+from brise.data.table import unique_names
+from brise.errors import InputError, within_memory
 from brise.figures.chart import Chart
 from brise.figures.interactive import CONFIG, to_plotly
 from brise.figures.wrapping import shortened
 from brise.report import MEDIA_TYPES, render_table
 from brise.text import visible
-from brise.ui import figure_files, session
+from brise.ui import downloads, figure_files, session
 
 _MARKDOWN = re.compile(r"[\\*_`\[\]<>#$~|&]|^[-+]|(?<=\d)[.)](?= )")
 # Streamlit makes emoji, icons, links and arrows even of escaped text, so a word joiner parts those.
@@ -36,6 +38,28 @@ def plain(text: str) -> str:
     """Text that Markdown shows as typed."""
     text = _SHORTCODE.sub("\u2060", visible(" ".join(text.split())))
     return _MARKDOWN.sub(r"\\\g<0>", text)
+
+
+def with_codes(frame: pd.DataFrame) -> pd.DataFrame:
+    """To be shown: a copy with codes for what is not text, in its headings and its cells."""
+    shown = frame.set_axis(unique_names(map(visible, frame.columns)), axis=1)
+    for place in np.flatnonzero((shown.dtypes == "str") | (shown.dtypes == "object")):
+        cells = shown.iloc[:, place].tolist()
+        coded = [visible(cell) if isinstance(cell, str) else cell for cell in cells]
+        if coded != cells:  # seldom, and setting a column is slow
+            shown.isetitem(place, coded)
+    return shown
+
+
+def listed(
+    widget: Callable[..., Any], label: str, options: Sequence[Any], format_func: Callable[[Any], str] = str, **more: Any
+) -> Any:
+    """A list to choose from, which shows codes for what is not text, and gives back the option exactly.
+
+    Streamlit knows an option by its label alone, so labels that come out alike are numbered.
+    """
+    labels = dict(zip(options, unique_names(visible(format_func(option)) for option in options), strict=True))
+    return widget(label, options=options, format_func=lambda option: labels.get(option, str(option)), **more)
 
 
 def header(title: str, purpose: str) -> None:
@@ -56,29 +80,37 @@ def bound(
     The value goes in as the default, and a widget that disagrees is replaced by a new one. Setting its session
     state instead can be lost in an interrupted run, after which the browser reports a change that nobody made.
     """
-    versions = session.current().widget_versions
+    kind, versions = widget.__name__, session.current().widget_versions
+    if kind == "text_input":
+        value = visible(value)
     if st.session_state.get(f"{key} {versions[key]}", value) != value:
         versions[key] += 1
     key = f"{key} {versions[key]}"
-    if widget.__name__ in ("selectbox", "radio"):
+    if kind in ("selectbox", "radio"):
         options["index"] = None if value is None else options["options"].index(value)
     else:
-        options["default" if widget.__name__ == "multiselect" else "value"] = value
+        options["default" if kind == "multiselect" else "value"] = value
 
     def changed() -> None:
         # After a quick click, a widget that was just replaced reports its old value as a change.
         if st.session_state[key] != value:
             apply(st.session_state[key])
 
-    widget(label, key=key, on_change=changed, **options)
+    (partial(listed, widget) if "options" in options else widget)(label, key=key, on_change=changed, **options)
 
 
 def uploads(label: str, key: str, apply: Callable[[list[Source]], None], **options: Any) -> None:
     """An uploader forgets its files on a page switch, so its being empty never counts as a change."""
 
     def changed() -> None:
-        if files := st.session_state.get(key):
-            apply([Source(file.name, file.getvalue()) for file in (files if isinstance(files, list) else [files])])
+        files = st.session_state.get(key)
+        if not files:
+            return
+        try:
+            with within_memory():  # a callback runs before the page, and so outside the page's own guard
+                apply([Source(file.name, file.getvalue()) for file in (files if isinstance(files, list) else [files])])
+        except InputError as error:
+            session.current().rejection = str(error)
 
     st.file_uploader(label, key=key, on_change=changed, **options)
 
@@ -118,14 +150,12 @@ def chart(drawn: Chart | None, key: str, figure: Any = None, compact: bool = Fal
             figure_files.offer(drawn, key)
         if not compact:
             st.caption(caption)
-        st.plotly_chart(figure, config=_PLOT_CONFIG, alt=drawn.alt, key=key, height=figure.layout.height)
+        st.plotly_chart(figure, config=_PLOT_CONFIG, alt=visible(drawn.alt), key=key, height=figure.layout.height)
 
 
 def table(frame: pd.DataFrame, alt: str) -> None:
     """Numbers stay numbers, so that they sort."""
-    shown = frame.rename(columns=visible)
-    for place in np.flatnonzero(shown.dtypes == "str"):
-        shown.isetitem(place, shown.iloc[:, place].map(visible, na_action="ignore"))
+    shown = with_codes(frame)
     floats = [name for name, dtype in shown.dtypes.items() if dtype.kind == "f"]
     formats = {name: st.column_config.NumberColumn(format="%.3g" if is_pvalue(name) else "%.2f") for name in floats}
     st.dataframe(
@@ -141,7 +171,7 @@ def table(frame: pd.DataFrame, alt: str) -> None:
 
 def offer_table(frame: pd.DataFrame, title: str) -> None:
     """As a workbook, in which text stays as typed. A CSV file cannot say that =1+1 is no formula."""
-    st.download_button(
-        "Save for Excel", partial(render_table, frame), f"{figure_files.file_stem(title)}.xlsx", MEDIA_TYPES["xlsx"],
-        key=f"save {title}", on_click="ignore", type="tertiary", icon=":material/download:",
+    downloads.offer(
+        "Save for Excel", partial(render_table, frame), f"{downloads.file_stem(title)}.xlsx", MEDIA_TYPES["xlsx"],
+        key=f"save {title}", type="tertiary", icon=":material/download:",
     )  # fmt: skip

@@ -13,7 +13,7 @@ from brise.data.readers import Source
 from brise.figures.chart import Chart
 from brise.simulate.cohorts import Sample
 from brise.types import Floats
-from brise.ui import session, widgets
+from brise.ui import downloads, session, widgets
 
 RUNS = 200  # enough to place a 5% rate within about three points
 
@@ -79,6 +79,4 @@ def hand_over(make: Callable[[], Sample]) -> None:
                 "Simulated data, from a lesson.",
             )
             st.switch_page(widgets.page_file("missingness"))
-        st.download_button(
-            "Download one as an exercise", lambda: csv(make()), "simulated.csv", "text/csv", on_click="ignore"
-        )
+        downloads.offer("Download one as an exercise", lambda: csv(make()), "simulated.csv", "text/csv")

@@ -49,7 +49,8 @@ def _every_pair(analysis: Analysis) -> None:
 def _one_pair(analysis: Analysis) -> None:
     table, names = analysis.result.pairs, pairs.pair_names(analysis)
     ranked = table.sort_values("contribution_c", ascending=False, kind="stable").index.tolist()
-    pair = st.selectbox(
+    pair = widgets.listed(
+        st.selectbox,
         "Pair of patterns, largest contribution first",
         ranked,
         format_func=names.__getitem__,

@@ -6,7 +6,7 @@ from brise.analysis.analysed.subject_places import place_subjects
 from brise.analysis.analysis import Analysis
 from brise.figures.subject_map import colourings, subject_map
 from brise.figures.wrapping import shortened
-from brise.ui import session, stages
+from brise.ui import session, stages, widgets
 
 _MOST_LISTED = 1000  # a table of genotypes has far more columns with few values, and such a list is slow
 
@@ -14,7 +14,8 @@ _MOST_LISTED = 1000  # a table of genotypes has far more columns with few values
 def show(analysis: Analysis) -> None:
     bench = stages.bench()
     options = bench.remember("map colourings", analysis, lambda: list(colourings(analysis)))
-    colour_by = st.selectbox(
+    colour_by = widgets.listed(
+        st.selectbox,
         "Colour by",
         options[:_MOST_LISTED],
         format_func=shortened,

@@ -7,7 +7,7 @@ from brise.analysis.tables.characteristics import label_of
 from brise.analysis.words.one_variable import clearest_first
 from brise.figures.variable import variable_plot
 from brise.figures.wrapping import shortened
-from brise.ui import session, stages
+from brise.ui import session, stages, widgets
 
 _MOST_LISTED = 1000  # a longer list is slow to send and to open, so it is searched here and not in the browser
 _POOLED, _BY_PATTERN = "Pooled", "By pattern"
@@ -24,7 +24,8 @@ def show(analysis: Finished) -> None:
         if len(labels) > _MOST_LISTED:
             wanted = st.text_input("Search the variables", key=scoped("variable search"), persist_state="session")
         found = _matching(labels, wanted.strip().casefold())
-        column = st.selectbox(
+        column = widgets.listed(
+            st.selectbox,
             "Variable",
             found[:_MOST_LISTED],
             format_func=lambda name: shortened(labels[name]),
