@@ -88,7 +88,8 @@ class Session:
     def close(self) -> None:
         """Forgets the data, also for Undo."""
         self.bench, self.settings, self.history = None, Settings(), []
-        self.stopped, self.files_changed = None, None
+        self.stopped, self.files_changed, self.open_pair = None, None, None
+        self.widget_versions, self.lessons = Counter(), {}  # these hold names of columns and modalities
         self.uploader += 1
 
     def undo(self) -> None:

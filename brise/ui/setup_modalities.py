@@ -160,7 +160,7 @@ def _modality(block: Block, cohort: AnyCohort, available: list[str]) -> None:
             f"weight of {name}",
             float(spec.weight),
             lambda weight: _edit(cohort, name, weight=weight),
-            min_value=min(0.01, spec.weight),
+            min_value=0.01,
             step=0.5,
             format="%g",
         )

@@ -21,10 +21,9 @@ _PRIMARY = {
 
 
 def show() -> None:
-    state = session.current()
     controls.section(controls.TEST)
     left, right = st.columns([3, 2], gap="large")
-    settings = state.settings
+    settings = session.current().settings
     offered = {test: words for test, words in _PRIMARY.items() if test != "adaptive" or settings.runs_adaptive}
     widgets.choice(
         left.radio,
@@ -37,7 +36,7 @@ def show() -> None:
         if test in offered and test != settings.primary:
             widgets.setting(left.checkbox, f"Also run {TEST_NAMES[test]}, as a secondary analysis", test)
     widgets.setting(
-        right.number_input, "Neighbours (k)", "k", min_value=1, max_value=max(LARGEST_FREE_K, state.settings.k),
+        right.number_input, "Neighbours (k)", "k", min_value=1, max_value=LARGEST_FREE_K,
         help="Each subject is linked to its k most similar subjects in each pattern. The paper recommends 10.",
     )  # fmt: skip
     _expert_options()

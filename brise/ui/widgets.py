@@ -25,6 +25,8 @@ from brise.ui import downloads, figure_files, session
 _MARKDOWN = re.compile(r"[\\*_`\[\]<>#$~|&]|^[-+]|(?<=\d)[.)](?= )")
 # Streamlit makes emoji, icons, links and arrows even of escaped text, so a word joiner parts those.
 _SHORTCODE = re.compile(r"(?<=:)(?=[\w+-]+:|material|[a-z-]+\[|//)|(?<=[-<>~])(?=[->=](?:\s|>|$))|(?<=www)(?=\.)")
+_LIMITS = {"min_value": min, "max_value": max}
+_LARGEST_IN_A_BROWSER = 2**53 - 1  # whole number
 _ROWS_WITHOUT_SCROLLING = 25  # about a screenful
 # Plotly's camera would save a coarse picture, beside the control that saves good ones.
 _PLOT_CONFIG = CONFIG | {"modeBarButtonsToRemove": [*CONFIG["modeBarButtonsToRemove"], "toImage"]}
@@ -83,6 +85,8 @@ def bound(
     kind, versions = widget.__name__, session.current().widget_versions
     if kind == "text_input":
         value = visible(value)
+    elif kind == "number_input":
+        value, options = _admitted(value, options)
     if st.session_state.get(f"{key} {versions[key]}", value) != value:
         versions[key] += 1
     key = f"{key} {versions[key]}"
@@ -97,6 +101,14 @@ def bound(
             apply(st.session_state[key])
 
     (partial(listed, widget) if "options" in options else widget)(label, key=key, on_change=changed, **options)
+
+
+def _admitted(number: float, options: dict[str, Any]) -> tuple[float | None, dict[str, Any]]:
+    """Loaded settings can hold a number that is past its box's limits, at which Streamlit would fail."""
+    if isinstance(number, int) and abs(number) > _LARGEST_IN_A_BROWSER:
+        return None, options | {"placeholder": str(number)}
+    widened = {name: end(options[name], number) for name, end in _LIMITS.items() if name in options}
+    return number, options | widened
 
 
 def uploads(label: str, key: str, apply: Callable[[list[Source]], None], **options: Any) -> None:

@@ -5,6 +5,8 @@ import pytest
 from dashboard import find, opened
 from troubles import PATCHY
 
+import brise
+
 
 def modalities(app):
     assert not app.exception
@@ -99,3 +101,35 @@ def test_renaming_a_modality_changes_no_pvalue():
     after = state.bench.analysis(state.settings)
     assert after.cohort.names == ["visit", "mri", "lab"]
     assert (after.result.c.pvalue, after.result.v.pvalue) == (before.result.c.pvalue, before.result.v.pvalue)
+
+
+@pytest.mark.parametrize(
+    ("label", "name", "value"),
+    [
+        ("Level", "alpha", 0.8),
+        ("Level", "alpha", 1e-6),
+        ("Neighbours (k)", "k", 0),
+        ("Permutations", "permutations", 10**7),
+        ("Seed", "seed", 2**60),
+        ("Fewest per group in a pattern", "min_per_group", 1),
+        ("Rare-pattern share", "rare_fraction", 2.0),
+    ],
+)
+def test_a_loaded_number_past_its_boxs_limits_is_shown_and_can_be_changed(label, name, value):
+    app = opened("setup", **{name: value})
+    state, box = app.session_state["session"], find(app.number_input, label)
+    assert not app.exception and getattr(state.settings, name) == value
+    assert box.value == value or box.placeholder == str(value)
+    usual = getattr(brise.Settings(), name)
+    assert not box.set_value(usual).run().exception and getattr(state.settings, name) == usual
+
+
+def test_closing_the_data_leaves_none_of_its_names():
+    app = opened("setup")
+    state = app.session_state["session"]
+    find(app.number_input, "Weight", 1).set_value(2.0).run()
+    find(app.button, "Undo").click().run()
+    state.open_pair, state.lessons["planning"] = ("case", "control"), ("mri", {})
+    assert "mri" in str(state.widget_versions)
+    find(app.switch_page("pages/data.py").run().button, "Close the data").click().run()
+    assert "mri" not in str(vars(state)) and "control" not in str(vars(state))
