@@ -23,9 +23,9 @@ def with_flags(base: Settings, arguments: argparse.Namespace) -> Settings:
         changes = {"patchy": ()} | changes  # the saved ones belong to other modalities
     changes |= {name: None for name in ("matched", "clusters") if given.get(name) == NO_ID}
     saved_names = base.group_names if given.get("group", base.group) == base.group else {}
-    excluded = given.get("exclude", ())
+    excluded, included = given.get("exclude", ()), given.get("include", ())
     changes |= {
-        "exclude": [*base.exclude, *excluded],
+        "exclude": [*(name for name in base.exclude if name not in included), *excluded],
         "as_written": [*base.as_written, *given.get("as_written", ())],
         "include": [name for name in given.get("include", base.include) if name not in excluded],
         "types": base.types | dict(_pairs(arguments.types, "type")),

@@ -129,3 +129,9 @@ def test_patchy_columns_follow_the_flags(cli, tmp_path):
     assert read(f"--settings s.json --exclude {first}") == proposed - {first}
     assert read("--settings s.json --modality m=age") == set()
     assert read("--settings s.json --modality m=age --patchy iron") == {"iron"}
+
+
+def test_include_takes_back_what_saved_settings_leave_out(cli, tmp_path):
+    (tmp_path / "s.json").write_text(brise.Settings(group="group", exclude=("age", "smoker")).to_json(), "utf-8")
+    unused = json.loads(cli("run a.csv --settings s.json --permutations 0 --include age --json")[1])["unused_columns"]
+    assert "smoker" in unused and "age" not in unused
