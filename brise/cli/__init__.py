@@ -22,7 +22,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         prog="brise",
         allow_abbrev=False,
         description=(
-            "Do two cohorts differ, when blocks of measurements are missing? With no command, opens the dashboard."
+            "Do groups differ, when blocks of measurements are missing? With no command, opens the dashboard."
         ),
     )
     parser.add_argument("--version", action="version", version=brise.__version__)

@@ -65,7 +65,11 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
         choices=get_args(choices.AdjusterBlanks),
         help="subjects with a blank in what is adjusted for",
     )
-    add("--adjustment", choices=get_args(choices.Adjustment), help="quartiles only repeats old results (cells)")
+    add(
+        "--adjustment",
+        choices=get_args(choices.Adjustment),
+        help="for numbers (cells); quartiles only serves to repeat old results",
+    )
 
     add = parser.add_argument_group("columns and modalities").add_argument
     add("--modality", action="append", metavar="NAME=COL,COL", help="given any, only these are used")

@@ -11,6 +11,7 @@ from brise.data.cohort.cohort import MISSING, PARTLY, WHOLE, AnyCohort
 from brise.figures import chart as c
 from brise.figures.chart import Axis, Bars, Chart, Grid, Line, Panel, Points
 from brise.figures.labels import numbered, short_pattern
+from brise.phrases import counted
 from brise.stats.design.patterns import find_patterns, name_pattern
 from brise.types import Floats, Ints
 
@@ -48,7 +49,9 @@ def _group_panel(cohort: AnyCohort, name: str, size: int, marks: list[Grid], lim
     count = len(cohort.sides)
     # More than two get equal widths, or the name of a small group would run into its neighbour's.
     width, share = (26, max(size / len(cohort.rows), 0.3)) if count == 2 else (_ROOM_FOR_NAMES // count, 1)
-    return Panel(marks, Axis(f"{c.wrapped(name, width)}\n{size:,} subjects", limits=limits, hidden=True), share)
+    return Panel(
+        marks, Axis(f"{c.wrapped(name, width)}\n{counted(size, 'subject')}", limits=limits, hidden=True), share
+    )
 
 
 def share_grid(shares: Floats, texts: list[list[str]], hover: list[list[str]] | None = None) -> Grid:
@@ -83,7 +86,10 @@ def presence(cohort: AnyCohort) -> Chart:
         edges = np.concatenate([[0], np.flatnonzero(np.diff(state, axis=0).any(axis=1)) + 1, [len(state)]])
         runs = state[edges[:-1]].T
         hover = [
-            [f"{modality}: {states[cell]}\n{size:,} subjects" for cell, size in zip(row, np.diff(edges), strict=True)]
+            [
+                f"{modality}: {states[cell]}\n{counted(size, 'subject')}"
+                for cell, size in zip(row, np.diff(edges), strict=True)
+            ]
             for modality, row in zip(cohort.names, runs, strict=True)
         ]
         panels.append(

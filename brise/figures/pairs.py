@@ -10,7 +10,6 @@ from brise.figures import chart as c
 from brise.figures.chart import Axis, Bars, Chart, Grid, Line, Panel, Points
 from brise.figures.labels import numbered, short_pattern
 from brise.figures.missingness import number_axis
-from brise.phrases import counted
 
 _MOST_BARS = 10  # the caption sums up the rest
 _MOST_WITH_NUMBERS = 12  # patterns; with more, the cells are too small to write in
@@ -88,7 +87,8 @@ def contribution_bars(analysis: Analysis, test: str) -> Chart:
         "Where its evidence comes from. Large patterns tend to contribute more, so this is no ranking of effect sizes."
     )
     if len(rest):
-        caption += f" The other {counted(len(rest), 'pair')} add {values[rest].sum():,.1f}."
+        others = "pair adds" if len(rest) == 1 else f"{len(rest):,} pairs add"
+        caption += f" The other {others} {values[rest].sum():,.1f}."
     return Chart(
         f"The pairs that make up BRISE-{test}{_if_secondary(analysis, test)}",
         caption,

@@ -45,8 +45,8 @@ def drop_or_impute() -> None:
         "A good test finds a difference in only 5% of studies when there is none (**false positives**), and in as many "
         "as possible when there is one (**power**). Here each simulated group has 100 subjects and two modalities.",
     )
-    st.info(
-        "**What to notice.** Lower the rates. RISE is BRISE on the complete cases alone, so the gap in their power is "
+    live.notice(
+        "Lower the rates. RISE is BRISE on the complete cases alone, so the gap in their power is "
         "the price of dropping. Imputing in each group invents differences. Imputing in both together invents fewer, "
         "and gains little power. Table 1 tests each variable on those who have it, and corrects for their number; the "
         "overall test weighs all variables together."
@@ -66,8 +66,7 @@ def drop_or_impute() -> None:
         false, power = (summarise(list(_RIVALS), list(found[:, case])).set_index("method") for case in (0, 1))
         text = (
             f"With no difference, BRISE-c rejects in {false['rate']['BRISE-c']:.0%} of cohorts, and imputing in "
-            "each group in "
-            f"{false['rate']['MICE+RISE']:.0%}. With the shift, BRISE-c finds it in "
+            f"each group in {false['rate']['MICE+RISE']:.0%}. With the shift, BRISE-c finds it in "
             f"{power['rate']['BRISE-c']:.0%}, dropping in {power['rate']['RISE']:.0%}, Table 1 in "
             f"{power['rate']['Table 1']:.0%}, and the overall test in {power['rate']['overall']:.0%}."
         )
@@ -83,11 +82,10 @@ def shuffle_within() -> None:
     widgets.header(
         "Why shuffle within patterns",
         "These simulated groups **do not differ** in their values, only in how often they are measured. Ordinary "
-        "shuffling "
-        "mixes all labels. BRISE swaps labels only between subjects with the same pattern.",
+        "shuffling mixes all labels. BRISE swaps labels only between subjects with the same pattern.",
     )
-    st.info(
-        "**What to notice.** Where Y's rate equals X's, both keep to 5%. As the rates part, ordinary shuffling "
+    live.notice(
+        "Where Y's rate equals X's, both keep to 5%. As the rates part, ordinary shuffling "
         "takes the gap in missingness for a difference in values."
     )
     first, second, third = st.columns(3)
@@ -122,8 +120,8 @@ def when_it_fails() -> None:
         "Again the simulated groups **do not differ**. But now high values make a measurement more likely, as when "
         "doctors scan the patients who look ill.",
     )
-    st.info(
-        "**What to notice.** BRISE keeps to 5% when that holds in both groups **and** they are measured equally often. "
+    live.notice(
+        "BRISE keeps to 5% when that holds in both groups **and** they are measured equally often. "
         "When it holds in one, the measured subjects really do differ. So they do under one rule for both, if one "
         "group is measured more often: the other's few are then its most ill. Where a recorded value decides, Results "
         "repeats the test under that assumption. Otherwise only knowing how the data arose can tell."

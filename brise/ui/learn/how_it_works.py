@@ -27,10 +27,6 @@ def show() -> None:
     widgets.go("Next lesson: why not drop or impute", "drop_or_impute", primary=False)
 
 
-def _notice(text: str) -> None:
-    st.info(f"**What to notice.** {text}")
-
-
 def _within(made: Toy, in_x: np.ndarray) -> str:
     return (
         f"The ranks within X add up to {in_x @ made.ranks @ in_x:g}, and those within Y to "
@@ -39,7 +35,7 @@ def _within(made: Toy, in_x: np.ndarray) -> str:
 
 
 def _subjects(made: Toy) -> None:
-    _notice(
+    live.notice(
         "Four subjects have no scan. Dropping them loses a third of the study, and we do not know how high to "
         "draw them."
     )
@@ -52,7 +48,7 @@ def _subjects(made: Toy) -> None:
 
 
 def _patterns(made: Toy) -> None:
-    _notice(
+    live.notice(
         "Two subjects with a scan are compared on both measurements. Any other two are compared on the blood "
         "test alone."
     )
@@ -65,7 +61,7 @@ def _patterns(made: Toy) -> None:
 
 
 def _neighbours(made: Toy) -> None:
-    _notice(
+    live.notice(
         "A subject picks its k nearest **in each pattern**; the nearest scores k, the next k − 1. With a wide "
         "gap, the high scores go to its own group."
     )
@@ -80,7 +76,9 @@ def _neighbours(made: Toy) -> None:
 
 
 def _ranks(made: Toy) -> None:
-    _notice(f"The wider the gap, the more of the weight lies inside the two squares. {_within(made, made.sample.in_x)}")
+    live.notice(
+        f"The wider the gap, the more of the weight lies inside the two squares. {_within(made, made.sample.in_x)}"
+    )
     widgets.chart(
         lessons.toy_ranks(made, "Two subjects' rank is the mean of the scores that they give each other."), "toy"
     )
@@ -89,7 +87,7 @@ def _ranks(made: Toy) -> None:
 def _shuffling(made: Toy) -> None:
     number = live.slider(st, "Shuffle (0 is the real labels)", 0, made.labellings.shape[1] - 1, 150, 1)
     in_x = made.labellings[:, number]
-    _notice(
+    live.notice(
         "The points and ranks stay, and colours swap only within a pattern: the bottom row always has two of "
         f"each. {_within(made, in_x)}"
     )
@@ -103,7 +101,7 @@ def _shuffling(made: Toy) -> None:
 
 def _pvalue(made: Toy) -> None:
     test, count = made.result.c, made.labellings.shape[1]
-    _notice(
+    live.notice(
         f"BRISE-c measures how far the two sums are from their average over the shuffles. Of all {count} labellings, "
         f"{round(test.pvalue * count)} reach the real one's value, so **{p_phrase(test.pvalue)}**. Close the gap "
         "and watch it rise."

@@ -18,10 +18,12 @@ from brise.ui import downloads, session, widgets
 RUNS = 200  # enough to place a 5% rate within about three points
 
 
-def slider(place: Any, label: str, low: float, high: float, start: float, step: float, **options: Any) -> Any:
-    return place.slider(
-        label, low, high, start, step, key=f"lesson {label} {low} {start}", persist_state="session", **options
-    )
+def notice(text: str) -> None:
+    st.info(f"**What to notice.** {text}")
+
+
+def slider(place: Any, label: str, low: float, high: float, start: float, step: float) -> Any:
+    return place.slider(label, low, high, start, step, key=f"lesson {label} {low} {start}", persist_state="session")
 
 
 def simulate(

@@ -7,6 +7,7 @@ from brise.data.cohort.cohort import Cohort
 from brise.errors import InputError
 from brise.figures import lessons
 from brise.figures.chart import Axis, Chart
+from brise.phrases import counted
 from brise.simulate.planning import Plan, typed_patterns
 from brise.simulate.rejections import summarise
 from brise.stats.design.patterns import find_patterns
@@ -26,9 +27,8 @@ def show() -> None:
         "How many subjects do you need? **Power** is the chance of finding a difference that is really there. "
         "The values are simulated as bell-shaped and mildly correlated, so take the answer as a guide.",
     )
-    st.info(
-        "**What to notice.** Read off where a curve passes 80%. The gap between the curves is what the "
-        "incomplete subjects are worth."
+    live.notice(
+        "Read off where a curve passes 80%. The gap between the curves is what the incomplete subjects are worth."
     )
     left, right = st.columns(2, gap="large")
     effect = live.slider(right, "Difference between the groups, in SD", 0.1, 1.5, 0.5, 0.05)
@@ -48,7 +48,7 @@ def show() -> None:
             (block.spec.name, min(len(block.profiles) or _COLUMNS_FOR_A_MATRIX, _WIDEST)) for block in cohort.blocks
         )
         left.caption(
-            f"{len(patterns)} patterns, as common in each group as they are there. A modality has at most "
+            f"{counted(len(patterns), 'pattern')}, as common in each group as they are there. A modality has at most "
             f"{_WIDEST} columns here, and a distance matrix stands as {_COLUMNS_FOR_A_MATRIX}."
         )
     else:

@@ -12,6 +12,10 @@ from brise.ui import session, widgets
 _LONGEST_NAME = 60  # characters
 
 
+def short_names(several: Several) -> list[str]:
+    return [shortened(label, _LONGEST_NAME) for label in several.labels]
+
+
 def _found_names(several: Several, pair: Pair) -> tuple[str, str]:
     names = several.cohort.groups.found_names
     return names[pair.x], names[pair.y]
@@ -30,7 +34,7 @@ def current(several: Several) -> Pair | None:
 
 
 def controls(several: Several, pair: Pair) -> None:
-    names = [shortened(label, _LONGEST_NAME) for label in several.labels]
+    names = short_names(several)
     # Numbered, as long names can be alike once they are shortened.
     pairs = {f"{number}. {names[one.x]} against {names[one.y]}": one for number, one in enumerate(several.pairs, 1)}
     st.button("Back to all groups", on_click=partial(choose, several, None), icon=":material/arrow_back:")

@@ -12,13 +12,11 @@ from brise.analysis.several_groups.several import Several
 from brise.analysis.verdict.conclusion import p_beside_level
 from brise.analysis.words import how_much
 from brise.figures.pair_matrix import pair_matrix
-from brise.figures.wrapping import shortened
 from brise.ui import figure_files, stages, widgets
 from brise.ui.results import open_pair
 
 _MOST_IN_WORDS = 5  # groups; with more, a cell has room for its two numbers alone, and a column for its number
-_LONGEST_NAME = 60  # characters
-_LONGEST_REASON = 120  # likewise; the tooltip and the checks have all of it
+_LONGEST_REASON = 120  # characters; the tooltip and the checks have all of it
 _NAMES_SHARE = 0.22  # of the width
 
 
@@ -36,10 +34,6 @@ def show(several: Several) -> None:
     st.caption(widgets.plain(_caption(several, is_brief)))
 
 
-def _names(several: Several) -> list[str]:
-    return [shortened(label, _LONGEST_NAME) for label in several.labels]
-
-
 def _row(name: str, cells: int) -> Sequence[DeltaGenerator]:
     shares = [_NAMES_SHARE, *[(1 - _NAMES_SHARE) / cells] * cells]
     first, *others = st.columns(shares, gap="xxsmall", vertical_alignment="center", wrap=False)
@@ -48,7 +42,7 @@ def _row(name: str, cells: int) -> Sequence[DeltaGenerator]:
 
 
 def _triangle(several: Several, is_brief: bool) -> None:
-    names, count = _names(several), len(several.labels)
+    names, count = open_pair.short_names(several), len(several.labels)
     numbers = [f"({number + 1})" for number in range(count)]
     rows = [f"{name} {number}" for name, number in zip(names, numbers, strict=True)] if is_brief else names
     headings = numbers if is_brief else names
@@ -64,7 +58,7 @@ def _triangle(several: Several, is_brief: bool) -> None:
 
 
 def _against_the_reference(several: Several) -> None:
-    names = _names(several)
+    names = open_pair.short_names(several)
     _row("", 1)[0].markdown(widgets.plain(f"against {names[several.pairs[0].y]}"), text_alignment="center")
     for pair in several.pairs:
         with _row(names[pair.x], 1)[0]:
