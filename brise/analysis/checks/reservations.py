@@ -1,5 +1,6 @@
 """Reasons to doubt a finding, which are looked for only when there is one."""
 
+import itertools
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -11,10 +12,15 @@ from brise.analysis.checks.inputs import CHECK_LEVEL, Outcome
 from brise.analysis.tables.describe import as_numbers
 from brise.data.cohort.cohort import Readings
 from brise.data.remedies import CHOOSE_MODALITIES, CHOOSE_STRATA
+from brise.data.storage import CELLS_AT_ONCE
 from brise.messages import About, Message, Remedy, Severity, warn_if
 from brise.phrases import listing
+from brise.stats.design.design import Design
 from brise.stats.design.patterns import find_patterns
-from brise.types import Bools, Floats, Ints
+from brise.stats.effects.descriptive import summarise
+from brise.stats.effects.within_cells import WithinCells
+from brise.stats.geometry.layout import bounds_of
+from brise.types import Bools, Ints
 
 _SMALL_EFFECT = 0.2  # standard deviations, by Cohen's rule; the sign of less is not worth a warning
 _VANISHED = 1 / 3  # of the effect within patterns; a pooled one under this tells another story
@@ -88,21 +94,21 @@ def contradicting_effects(outcome: Outcome) -> Iterator[Message]:
 
 
 def _effects(read: Readings, pattern: Ints, in_x: Bools) -> Iterator[_Effect]:
-    values, names, _ = as_numbers(read)
-    for name, column in zip(names, values.T, strict=True):
-        known = ~np.isnan(column)
-        seen, labels = column[known], in_x[known].astype(float)
-        label_gaps, value_gaps = (_centred(one, pattern[known]) for one in (labels, seen))
-        if not label_gaps.any() or np.ptp(seen) == 0 or not value_gaps.any():
-            continue
-        total, sd = label_gaps @ value_gaps, seen.std()
-        yield _Effect(
-            name,
-            z=float(total / np.sqrt(label_gaps**2 @ value_gaps**2 or np.inf)),
-            within=total / (label_gaps @ label_gaps) / sd,
-            pooled=(seen[in_x[known]].mean() - seen[~in_x[known]].mean()) / sd,
-        )
-
-
-def _centred(values: Floats, pattern: Ints) -> Floats:
-    return values - (np.bincount(pattern, values) / np.maximum(np.bincount(pattern), 1))[pattern]
+    everything, names, _ = as_numbers(read)
+    order = np.argsort(pattern, kind="stable")
+    in_x, step = in_x[order], max(1, CELLS_AT_ONCE // len(order))
+    patterns = WithinCells(Design.of_cells(order, bounds_of(pattern[order]), in_x))
+    for start in range(0, len(names), step):
+        values = everything[order, start : start + step]
+        known = ~np.isnan(values)
+        labels = patterns.centre(np.broadcast_to(in_x[:, None], values.shape), known)
+        gaps = patterns.centre(values, known)
+        products = labels * gaps
+        total, counts = products.sum(axis=0), known.sum(axis=0)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            sd = summarise(values).sd * np.sqrt((counts - 1) / counts)
+            z = np.nan_to_num(total / np.linalg.norm(products, axis=0))
+            within = total / (labels**2).sum(axis=0) / sd
+            pooled = (summarise(values[in_x]).mean - summarise(values[~in_x]).mean) / sd
+        found = map(_Effect, names[start : start + step], z.tolist(), within.tolist(), pooled.tolist())
+        yield from itertools.compress(found, labels.any(axis=0) & gaps.any(axis=0) & (sd > 0))
