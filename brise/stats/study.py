@@ -16,7 +16,7 @@ from brise.stats.design.placement import lay_out, widen
 from brise.stats.geometry.graph import GRAPHS, Block, neighbour_graph
 from brise.stats.geometry.metric_choice import build_metric, content_ranks, row_ranks
 from brise.stats.geometry.metrics import Metric
-from brise.stats.geometry.modality import Modality, measure
+from brise.stats.geometry.modality import Coded, Modality, measure
 from brise.stats.geometry.neighbours import PairNeighbours, find_neighbours
 from brise.stats.geometry.similarity import Similarity
 from brise.stats.geometry.space import Space
@@ -52,7 +52,7 @@ class Study:
         clusters: Any = None,
         balance: bool = False,
         min_per_group: int = 2,
-        recorded: Mapping[str, pd.DataFrame] | None = None,
+        recorded: Mapping[str, Coded | pd.DataFrame] | None = None,
         keys: Mapping[str, str] | None = None,
         metric_of: Callable[[str, Ints], Metric] | None = None,
     ) -> None:

@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 
 from brise.analysis.tables.describe import as_numbers, group_headings, summarised
-from brise.data.cohort.cohort import Cohort, Readings
+from brise.data.cohort.cohort import Cohort
+from brise.data.cohort.readings import Readings
 from brise.phrases import counted, listing
 from brise.stats.design.design import Design
 from brise.stats.results import Result
@@ -97,7 +98,6 @@ def side_by_side(cohort: Cohort, alone: Bools, kept: Bools) -> pd.DataFrame:
     x, y = group_headings(cohort.groups.names)
     sides = {f"{x}, left out": alone & cohort.in_x, f"{y}, left out": alone & ~cohort.in_x, "Analysed": kept}
     profiles = [cohort.dataset.profiles[one.name] for one in cohort.covariates]
-    recorded = np.column_stack([one.column.values[cohort.rows] for one in profiles])
-    values, names, is_share = as_numbers(Readings("", profiles, recorded))
+    values, names, is_share = as_numbers(Readings("", profiles, cohort.rows))
     columns = {heading: [f"{who.sum():,}", *map(summarised, values[who].T, is_share)] for heading, who in sides.items()}
     return pd.DataFrame({"Who": ["Subjects", *names], **columns})

@@ -7,7 +7,7 @@ import numpy as np
 
 from brise.analysis.analysed.left_out import Why, in_no_test, left_out_columns, named
 from brise.analysis.checks.inputs import Outcome, Setup
-from brise.data.cohort.cohort import Readings
+from brise.data.cohort.readings import Readings
 from brise.data.cohort.units import group_counts
 from brise.data.columns import vocabulary
 from brise.data.columns.lost import looks_measured

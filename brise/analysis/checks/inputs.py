@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 from brise.analysis.settings import Settings
 from brise.analysis.verdict.conclusion import Conclusion
 from brise.analysis.verdict.first_look import Changed, Look
-from brise.data.cohort.cohort import Cohort, Readings
+from brise.data.cohort.cohort import Cohort
+from brise.data.cohort.readings import Readings
 from brise.messages import Message, Severity
 from brise.stats.results import Result
 from brise.stats.study import Study

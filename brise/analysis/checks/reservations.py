@@ -10,7 +10,7 @@ from scipy.special import ndtri
 from brise.analysis.analysed.study_design import in_brief
 from brise.analysis.checks.inputs import CHECK_LEVEL, Outcome
 from brise.analysis.tables.describe import as_numbers
-from brise.data.cohort.cohort import Readings
+from brise.data.cohort.readings import Readings
 from brise.data.remedies import CHOOSE_MODALITIES, CHOOSE_STRATA
 from brise.data.storage import CELLS_AT_ONCE
 from brise.messages import About, Message, Remedy, Severity, warn_if

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from brise.analysis.tables.describe import percent
-from brise.data.cohort.cohort import Readings
 from brise.data.cohort.groups import Group
+from brise.data.cohort.readings import Readings
 from brise.data.columns.column_types import Profile
 from brise.data.storage import as_slice
 from brise.stats.effects.descriptive import (

@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from brise.data.cohort.cohort import Cohort, Readings
+from brise.data.cohort.cohort import Cohort
+from brise.data.cohort.readings import Readings
 from brise.data.columns.column_types import Profile
 from brise.types import Bools, Floats, Ints
 

@@ -18,8 +18,8 @@ from brise.analysis.verdict.findings import shuffles_of
 from brise.analysis.verdict.variable_tests import Tested, VariableTests, smallest
 from brise.analysis.verdict.where import Where
 from brise.analysis.words.design_methods import where_labels_move_in
-from brise.data.cohort.cohort import Readings
 from brise.data.cohort.groups import Group
+from brise.data.cohort.readings import Readings
 from brise.phrases import counted
 
 ADJUSTERS = "adjusted for"  # in the place of a modality
@@ -207,4 +207,4 @@ def _adjusters(analysis: Finished) -> list[Readings]:
     profiles = [cohort.dataset.profiles[name] for name in adjusted_for(analysis)]
     if not profiles:
         return []
-    return [Readings(ADJUSTERS, profiles, np.column_stack([one.column.values[cohort.rows] for one in profiles]))]
+    return [Readings(ADJUSTERS, profiles, cohort.rows)]

@@ -7,7 +7,8 @@ import numpy as np
 from scipy.special import ndtr
 
 from brise.analysis.tables.describe import as_numbers, percent
-from brise.data.cohort.cohort import Cohort, Readings
+from brise.data.cohort.cohort import Cohort
+from brise.data.cohort.readings import Readings
 from brise.stats.geometry.ranks import mid_ranks
 from brise.stats.study import Study
 from brise.types import Bools, Floats

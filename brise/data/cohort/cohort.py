@@ -10,6 +10,7 @@ import pandas as pd
 
 from brise.data.choices import ModalitySpec
 from brise.data.cohort.groups import Group, Groups
+from brise.data.cohort.readings import Readings
 from brise.data.cohort.several_groups import SeveralGroups
 from brise.data.columns.column_types import Profile
 from brise.data.columns.together import known_in, values_of
@@ -18,7 +19,7 @@ from brise.data.table import Column, unique_names
 from brise.messages import Message
 from brise.stats.design.patterns import find_patterns, in_mixed_cell
 from brise.stats.geometry.common_scale import CommonScale
-from brise.stats.geometry.modality import TAKE_CATEGORIES, Modality, measure
+from brise.stats.geometry.modality import Coded, Modality, measure
 from brise.types import Bools, Floats, Ints
 
 MISSING, PARTLY, WHOLE = 0, 1, 2
@@ -38,15 +39,6 @@ class Unused(StrEnum):
     CONSTANT = "it is constant or empty in these groups"
     ONE_GROUP = "only one group has it"
     TOO_PATCHY = "its blanks would split the cohort into patterns that are too small, or lack a group"
-
-
-@dataclass(frozen=True, eq=False)
-class Readings:
-    """The values that a test reads of a modality, or of the patchy columns."""
-
-    name: str
-    profiles: list[Profile]
-    values: Floats  # subject by column, NaN where the test reads none; not to be written to
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,9 +63,9 @@ class Block:
         return values_of([one.column for one in self.profiles], self.rows) if self.matrix is None else self.matrix
 
     @property
-    def used_values(self) -> Floats:
-        """Blank for the subjects for whom it is not used."""
-        return _blanked(self.values, ~self.used & (self.filled > 0))
+    def readings(self) -> Readings:
+        """What its distance reads."""
+        return Readings(self.spec.name, self.profiles, self.rows, ~self.used & (self.filled > 0))
 
     @property
     def is_matrix(self) -> bool:
@@ -97,11 +89,11 @@ class Block:
         )
 
     def for_engine(self) -> Modality:
-        table: Floats | pd.DataFrame
+        table: Floats | Coded
         if self.is_matrix:
             table = np.where(self.used[:, None] & self.used, self.values, np.nan)
         else:
-            table = _typed(self.used_values, self.profiles, str(self.spec.distance))
+            table = self.readings.coded(str(self.spec.distance))
         return Modality(
             table, distance=str(self.spec.distance), scaling=self.spec.scaling, weight=self.spec.weight, partial=True
         )
@@ -177,13 +169,12 @@ class AnyCohort:
             if overall:
                 yield self._as_recorded(block.spec.name, block.spec.columns)
             else:
-                yield Readings(block.spec.name, block.profiles, block.used_values)
+                yield block.readings
         if overall and self.patchy:
             yield self._as_recorded(unique_names([*self.names, _PATCHY_NAME])[-1], self.patchy)
 
     def _as_recorded(self, name: str, columns: Sequence[str]) -> Readings:
-        profiles = [self.dataset.profiles[column] for column in columns]
-        return Readings(name, profiles, _blanked(values_of([one.column for one in profiles], self.rows), self.dropped))
+        return Readings(name, [self.dataset.profiles[column] for column in columns], self.rows, self.dropped)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -236,10 +227,10 @@ class Cohort(AnyCohort):
         compared[compared] = in_mixed_cell(self.cell[compared], self.in_x[compared], 1)
         return compared
 
-    def recorded(self) -> dict[str, pd.DataFrame]:
+    def recorded(self) -> dict[str, Coded]:
         """For the overall test: all values of each modality that had some set aside, and the patchy columns."""
         partial = [block for block in self.blocks if block.cells_used != block.cells]
-        return {one.name: _typed(one.values, one.profiles, "gower") for one in self._readings(partial, overall=True)}
+        return {one.name: one.coded("gower") for one in self._readings(partial, overall=True)}
 
     @property
     def labels(self) -> pd.Categorical:
@@ -265,24 +256,3 @@ class Cohort(AnyCohort):
     @property
     def stratum_labels(self) -> pd.DataFrame | None:
         return pd.DataFrame({column.name: column.texts() for column in self.strata}) if self.strata else None
-
-
-def _blanked(values: Floats, subjects: Bools) -> Floats:
-    return np.where(subjects[:, None], np.nan, values) if subjects.any() else values
-
-
-def _typed(values: Floats, profiles: list[Profile], distance: str) -> pd.DataFrame:
-    """Categories as the distance can take them: as such, or as 0/1 columns."""
-    table = pd.DataFrame(values, columns=[one.column.name for one in profiles], copy=False)
-    nominal = [one.column for one in profiles if one.type == "categorical"]
-    parts = [table.drop(columns=[column.name for column in nominal])] if nominal else [table]
-    for column in nominal:
-        cells = table[column.name]
-        codes = np.where(cells.isna(), -1, np.searchsorted(column.distinct, cells))
-        labels = pd.Series(pd.Categorical.from_codes(codes, column.distinct_texts()), name=column.name)
-        if distance not in TAKE_CATEGORIES:
-            one_is_enough = len(column.distinct) == 2
-            indicators = pd.get_dummies(labels, column.name, " = ", drop_first=one_is_enough, dtype=float)
-            labels = indicators.mask(cells.isna())
-        parts.append(labels)
-    return pd.concat(parts, axis=1)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
 from numbers import Real
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -44,6 +44,14 @@ class Modality:
     partial: bool = False
 
 
+class Coded(NamedTuple):
+    """A table as numbers. A DataFrame with thousands of categories takes long to build and to read."""
+
+    values: Floats  # subject by column
+    columns: tuple[str, ...]
+    categories: dict[int, tuple[str, ...]]  # unordered columns, whose values are level numbers
+
+
 @dataclass(frozen=True, eq=False)
 class Measured:
     """A checked modality. `values` has a row for each subject who is `present`, in input order."""
@@ -52,7 +60,7 @@ class Measured:
     present: Bools
     values: Floats
     columns: tuple[str, ...]
-    categories: dict[int, tuple[str, ...]]  # unordered columns, whose values are level numbers
+    categories: dict[int, tuple[str, ...]]  # as in `Coded`
     distance: str | Callable[[Floats, Floats], float]
     scaling: str
     weight: float
@@ -67,6 +75,8 @@ def measure(name: str, given: Any, subjects: int) -> Measured:
     modality = given if isinstance(given, Modality) else Modality(given)
     distance, scaling = _checked_options(name, modality)
     values, columns, categories = _as_numbers(name, modality.data, distance in TAKE_CATEGORIES)
+    if not columns:
+        raise _refusal(name, "no-columns", f"Modality '{name}' has no columns. Give it one, or leave it out.")
     if len(values) != subjects:
         raise _refusal(
             name,
@@ -130,9 +140,9 @@ def _checked_options(name: str, modality: Modality) -> tuple[Any, str]:
     return distance, scaling
 
 
-def _as_numbers(
-    name: str, data: Any, take_categories: bool
-) -> tuple[Floats, tuple[str, ...], dict[int, tuple[str, ...]]]:
+def _as_numbers(name: str, data: Any, take_categories: bool) -> Coded:
+    if isinstance(data, Coded):
+        return data
     if isinstance(data, np.ndarray) and data.dtype.names:
         data = pd.DataFrame(data)
     if isinstance(data, pd.Series):
@@ -141,12 +151,10 @@ def _as_numbers(
         array = _as_table(name, data)
         names = [f"{name} {number + 1}" for number in range(array.shape[1])]
         data = pd.DataFrame(array, columns=names, copy=False).infer_objects()
-    if data.shape[1] == 0:
-        raise _refusal(name, "no-columns", f"Modality '{name}' has no columns. Give it one, or leave it out.")
     columns = tuple(map(str, data.columns.tolist()))
     if all(dtype.kind in "fiub" for dtype in set(data.dtypes)):
         plain = all(isinstance(dtype, np.dtype) for dtype in set(data.dtypes))
-        return (data if plain else data.astype(float)).to_numpy(dtype=float), columns, {}
+        return Coded((data if plain else data.astype(float)).to_numpy(dtype=float), columns, {})
     values, categories = np.empty(data.shape), {}
     for index, (label, column) in enumerate(data.items()):
         if pd.api.types.infer_dtype(column) in _NUMBER_CONTENTS:
@@ -170,7 +178,7 @@ def _as_numbers(
         values[:, index] = np.where(column.isna(), np.nan, column.cat.codes)
         if not column.cat.ordered:
             categories[index] = tuple(map(str, column.cat.categories))
-    return values, columns, categories
+    return Coded(values, columns, categories)
 
 
 def _as_table(name: str, data: Any) -> Any:
