@@ -66,15 +66,17 @@ def _unweighted(modality: Measured, order: Ints) -> Metric:
     if modality.has_blanks:
         seen = ~np.isnan(values).all(axis=0)
         values, columns, is_label = values[:, seen], columns[seen], is_label[seen]
-    labels = values[:, is_label]
-    amounts = values[:, ~is_label] if is_label.any() else values
-    amounts, magnitude = scale(amounts, modality.scaling, list(columns[~is_label]))
+    labels = values.compress(is_label, axis=1)
+    if is_label.any():
+        values = values.compress(~is_label, axis=1)
+    amounts, magnitude = scale(values, modality.scaling, list(columns[~is_label]))
     if callable(distance):
         return _from_function(modality.name, distance, amounts)
     if distance == "gower":
         span = np.nanmax(amounts, axis=0) - np.nanmin(amounts, axis=0)
         span = np.where(span > 0, span, np.inf)
-        amounts, magnitude = amounts / span, magnitude / span
+        amounts /= span
+        magnitude = magnitude / span
     divisor = len(columns) if distance in ("gower", "hamming") else 1
     if modality.has_blanks:
         return SharedCells(

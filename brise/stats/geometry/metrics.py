@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy.spatial.distance import cdist, pdist, squareform
 
+from brise.stats.geometry.scaling import parts
 from brise.types import Bools, Floats, Ints, Rows
 
 EPS = float(np.finfo(float).eps)
@@ -106,15 +107,16 @@ def _symmetric(values: Floats, rows: Rows, columns: Rows, metric: str) -> Floats
 class Additive(Metric):
     """Absolute differences of `amounts` plus mismatches of `labels`, over `divisor`.
 
-    Manhattan, Hamming and Gower are all of this form.
+    Manhattan, Hamming and Gower are all of this form. It takes over `amounts`, and divides them in place.
     """
 
     def __init__(self, amounts: Floats, labels: Floats, magnitude: Floats, divisor: float) -> None:
         super().__init__(len(amounts))
-        self.amounts = np.ascontiguousarray(amounts / divisor)
-        self.labels, self.divisor = np.ascontiguousarray(labels), divisor
         varies = np.ptp(amounts, axis=0) > 0
-        self.noise = _SUM_ROUNDINGS * EPS * (np.abs(self.amounts) @ varies + magnitude @ varies / divisor)
+        amounts /= divisor
+        self.amounts, self.labels, self.divisor = np.ascontiguousarray(amounts), np.ascontiguousarray(labels), divisor
+        sizes = np.concatenate([np.abs(amounts[rows]) @ varies for rows in parts(amounts)])
+        self.noise = _SUM_ROUNDINGS * EPS * (sizes + magnitude @ varies / divisor)
 
     def _plain(self, rows: Rows, columns: Rows) -> Floats:
         if not self.labels.size:
@@ -128,7 +130,9 @@ class Additive(Metric):
     def _total(self) -> float:
         """A gap between two sorted values is crossed by each pair of one subject below it and one above."""
         below = np.arange(1, self.size)
-        gaps = np.diff(np.sort(self.amounts, axis=0), axis=0).sum(axis=1)
+        gaps = np.zeros(len(below))
+        for columns in parts(self.amounts.T):
+            gaps += np.diff(np.sort(self.amounts[:, columns], axis=0), axis=0).sum(axis=1)
         matches = sum(int((np.unique(column, return_counts=True)[1] ** 2).sum()) for column in self.labels.T)
         mismatches = self.size**2 * self.labels.shape[1] - matches
         return float(2 * gaps @ (below * (self.size - below)) + mismatches / self.divisor)

@@ -25,8 +25,9 @@ def scale(values: Floats, method: str, columns: list[str]) -> tuple[Floats, Floa
     if method == "none" or values.size == 0:
         return values, np.zeros(values.shape[1])
     if method == "rank":
-        ranks = mid_ranks(values)
-        return (ranks - 0.5) / np.count_nonzero(~np.isnan(values), axis=0), np.zeros(values.shape[1])
+        for part in (values[:, some] for some in parts(values.T)):
+            part[:] = (mid_ranks(part) - 0.5) / np.count_nonzero(~np.isnan(part), axis=0)
+        return values, np.zeros(values.shape[1])
     lowest, highest = np.nanmin(values, axis=0), np.nanmax(values, axis=0)
     if method == "log":
         if (lowest < 0).any():
@@ -41,7 +42,7 @@ def scale(values: Floats, method: str, columns: list[str]) -> tuple[Floats, Floa
         # Beside zeros, the smallest positive value is added: 1 for counts, and the same in any unit.
         smallest = np.min(values, axis=0, where=values > 0, initial=np.finfo(float).max)
         return np.log(values + np.where(lowest == 0, smallest, 0)), np.ones(values.shape[1])
-    centre, spread = np.hstack([_mean_and_sd(values[:, part]) for part in _parts(values.T)])
+    centre, spread = np.hstack([_mean_and_sd(values[:, part]) for part in parts(values.T)])
     if method == "robust":
         lower, centre, upper = pd.DataFrame(values).quantile([0.25, 0.5, 0.75]).to_numpy()
         spread = np.where(upper - lower > _CONSTANT * np.abs(centre), upper - lower, spread)
@@ -57,7 +58,7 @@ def _mean_and_sd(values: Floats) -> Floats:
     return np.array([values.mean(axis=0), values.std(axis=0)])
 
 
-def _parts(values: Floats) -> list[slice]:
+def parts(values: Floats) -> list[slice]:
     """Of its rows, so that what is computed from a large table stays small."""
     step = max(1, _VALUES_AT_ONCE // max(values.shape[1], 1))
     return [slice(start, start + step) for start in range(0, len(values), step)]
@@ -70,7 +71,7 @@ def restore_decimals(values: Floats) -> None:
     """
     is_single = np.zeros(values.shape[1], dtype=bool)
     with np.errstate(over="ignore"):
-        for part in (values[rows] for rows in _parts(values)):
+        for part in (values[rows] for rows in parts(values)):
             is_round = _BINARY_STEP * part == np.rint(_BINARY_STEP * part)
             is_single |= ((part.astype(np.float32) == part) & ~is_round).any(axis=0)
     columns = np.flatnonzero(is_single)
