@@ -15,7 +15,7 @@ from brise.stats.design.patterns import find_patterns, name_pattern
 from brise.stats.design.placement import lay_out, widen
 from brise.stats.geometry.graph import GRAPHS, Block, neighbour_graph
 from brise.stats.geometry.metric_choice import build_metric, content_ranks, row_ranks
-from brise.stats.geometry.metrics import Metric
+from brise.stats.geometry.metrics import Metric, remembered_if_wide
 from brise.stats.geometry.modality import Coded, Modality, measure
 from brise.stats.geometry.neighbours import PairNeighbours, find_neighbours
 from brise.stats.geometry.similarity import Similarity
@@ -114,13 +114,13 @@ class Study:
         for index in np.flatnonzero(self.design.patterns.any(axis=0)).tolist():
             modality, key = self.modalities[index], self._sort_keys[index]
             others = np.flatnonzero(modality.present & (unanalysed | self.unshared[:, index]))
-            subjects = np.concatenate(
-                [self.design.subjects[self.design.having(index)], others[np.argsort(key[others])]]
-            )
+            analysed = self.design.subjects[self.design.having(index)]
+            subjects = np.concatenate([analysed, others[np.argsort(key[others])]])
             if self._metric_of:
-                metrics[index] = self._metric_of(modality.name, subjects)
+                metric = self._metric_of(modality.name, subjects)
             else:
-                metrics[index] = build_metric(modality, modality.positions(subjects), self._balance)
+                metric = build_metric(modality, modality.positions(subjects), self._balance)
+            metrics[index] = remembered_if_wide(metric, len(analysed), len(modality.columns))
             has_equal_rows = key.max() + 1 < len(subjects)
             if has_equal_rows and modality.distance != "precomputed":
                 identities[index] = key[self.design.subjects]

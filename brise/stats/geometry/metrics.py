@@ -230,4 +230,16 @@ class Remembered(Metric):
         return self.metric._plain(rows, columns)
 
     def between(self, rows: Rows, columns: Rows, precise: bool = False) -> Floats:
-        return self.metric.between(rows, columns, True) if precise else self._matrix[rows][:, columns].copy()
+        if precise and self.shortcut_noise.any():
+            return self.metric.between(rows, columns, precise=True)
+        return self._matrix[rows][:, columns].copy()
+
+    @cached_property
+    def mean(self) -> float:
+        return self.metric.mean
+
+
+def remembered_if_wide(metric: Metric, size: int, columns: int) -> Metric:
+    """The search, the sweep over k and the map all ask for the same distances, which are small beside the values."""
+    is_worth_it = size <= columns and size**2 <= STRIP_CELLS and not isinstance(metric, SquaredEuclidean)
+    return Remembered(metric, size) if is_worth_it and columns > _MANY_COLUMNS else metric

@@ -106,3 +106,15 @@ def test_log_scaling_with_zeros_is_the_same_in_any_unit():
     logs = np.log1p(VALUES[:, :2])
     assert (VALUES[:, :2] == 0).any(axis=0).all()
     assert_allclose(matrix(1e-6 * VALUES[:, :2], scaling="log"), cdist(logs, logs, "sqeuclidean"), atol=1e-12)
+
+
+@pytest.mark.parametrize("distance", ["manhattan", "braycurtis"])
+def test_a_wide_tables_distances_are_computed_once_and_are_scipys(monkeypatch, distance):
+    values = np.random.default_rng(0).random((30, 600))
+    study = Study({"genes": brise.Modality(values, distance=distance)}, np.arange(30) % 2, balance=True)
+    study.neighbours(3)
+    ordered = values[study.design.subjects]
+    expected = cdist(ordered, ordered, distance.replace("manhattan", "cityblock"))
+    monkeypatch.setattr("brise.stats.geometry.metrics._symmetric", None)
+    found = study.space.metrics[0].between(np.arange(5, 9), slice(0, 30), precise=True)
+    np.testing.assert_allclose(found, expected[5:9] / (expected.sum() / (30 * 29)))
