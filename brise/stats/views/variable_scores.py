@@ -14,6 +14,8 @@ from brise.types import Bools, Floats, Ints
 
 _CONSTANT = 1e-9  # scores have unit variance, so a sum with less than this does not move
 _SYMMETRIC = 1e-3  # a skewness not worth correcting for
+# Small cells with scattered blanks give so many entries that a count for each in a whole batch would take gigabytes.
+_COUNTS_AT_ONCE, _FEWEST_LABELLINGS = 500_000, 16
 
 
 def standard_scores(variables: Variables) -> Floats:
@@ -76,8 +78,13 @@ class _Patchy:
     weights: sparse.csr_array  # score by entry: sum(a^2) / (N (N - 1))
 
     def variances(self, labels: Floats) -> Floats:
+        step = max(_FEWEST_LABELLINGS, _COUNTS_AT_ONCE // len(self.from_x))
+        return np.hstack([self._of_some(labels[:, at : at + step]) for at in range(0, labels.shape[1], step)])
+
+    def _of_some(self, labels: Floats) -> Floats:
         m = self.from_x[:, None] - self.blanks @ labels
-        return self.weights @ (m * (self.recorded[:, None] - m))
+        m *= self.recorded[:, None] - m
+        return self.weights @ m
 
 
 class Sums:
