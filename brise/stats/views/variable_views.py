@@ -78,17 +78,18 @@ def _adjusted_part(
     scores: Floats, known: Bools, graded: Bools, design: Design, residuals: Residuals | None, dtype: type[np.floating]
 ) -> Part:
     """Of residuals, and of clusters' means. There is no lean, as what lies between cells is adjusted for."""
-
-    def sums(values: Floats, known: Bools) -> Sums:
-        centred = WithinCells(design).centre(values, known)
-        if residuals:
-            centred = residuals.of(centred, known)
-        if design.clusters:
-            centred, known = cluster_means(centred, known, design.clusters)
-        return Sums(at_unit_variance(centred, known, _units(design)), known, _units(design), dtype)
-
-    centre = sums(scores, known)
-    return Part(centre, sums(*squared(scores, known, graded)), np.zeros((len(graded), 1), centre.dtype))
+    # Side by side, a score and its square share one regression, as they have the same blanks.
+    values, known = map(np.hstack, zip((scores, known), squared(scores, known, graded), strict=True))
+    centred = WithinCells(design).centre(values, known)
+    if residuals:
+        centred = residuals.of(centred, known)
+    if design.clusters:
+        centred, known = cluster_means(centred, known, design.clusters)
+    units = _units(design)
+    values = at_unit_variance(centred, known, units)
+    sides = slice(len(graded)), slice(len(graded), None)
+    centre, spread = (Sums(values[:, side], known[:, side], units, dtype) for side in sides)
+    return Part(centre, spread, np.zeros((len(graded), 1), dtype))
 
 
 def _units(design: Design) -> Design:
