@@ -11,6 +11,7 @@ from sklearn.preprocessing import robust_scale, scale
 import brise
 from brise.stats.geometry.metric_choice import build_metric
 from brise.stats.geometry.modality import measure
+from brise.stats.study import Study
 
 VALUES = np.random.default_rng(0).integers(5, size=(12, 6)).astype(float)
 

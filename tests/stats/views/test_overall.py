@@ -52,7 +52,8 @@ def test_it_brings_in_thin_patterns_and_leaves_the_other_tests_as_they_are(sizes
         pd.testing.assert_frame_equal(plain.pairs, result.pairs)
 
 
-def test_a_sums_variance_is_that_of_all_labellings_with_its_counts_of_values():
+def test_a_sums_variance_is_that_of_all_labellings_with_its_counts_of_values(monkeypatch):
+    monkeypatch.setattr("brise.stats.views.variable_scores._COUNTS_AT_ONCE", 1)
     rng = np.random.default_rng(0)
     in_x, values = np.array([1, 1, 1, 0, 0, 0, 0, 1, 1, 0, 0], dtype=bool), rng.normal(size=(11, 2))
     known = np.ones((11, 2), dtype=bool)
