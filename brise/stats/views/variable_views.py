@@ -79,8 +79,9 @@ def _adjusted_part(
 ) -> Part:
     """Of residuals, and of clusters' means. There is no lean, as what lies between cells is adjusted for."""
     # Side by side, a score and its square share one regression, as they have the same blanks.
-    values, known = map(np.hstack, zip((scores, known), squared(scores, known, graded), strict=True))
-    centred = WithinCells(design).centre(values, known)
+    squares, has_square = squared(scores, known, graded)
+    known = np.hstack([known, has_square])
+    centred = WithinCells(design).centre(np.hstack([scores, squares]), known)
     if residuals:
         centred = residuals.of(centred, known)
     if design.clusters:
