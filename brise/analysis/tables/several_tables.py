@@ -9,8 +9,8 @@ from brise.analysis.analysed.flow import behind_the_verdict, counted_test, reaso
 from brise.analysis.analysis import Analysis
 from brise.analysis.finished import groups_among, in_any_pair
 from brise.analysis.settings import TEST_NAMES
+from brise.analysis.several_groups.correction import how_adjusted
 from brise.analysis.several_groups.several import Several
-from brise.phrases import counted
 
 
 def comparisons(several: Several) -> pd.DataFrame:
@@ -31,9 +31,11 @@ def comparisons(several: Several) -> pd.DataFrame:
 
 
 def comparisons_remark(several: Several) -> str:
+    count = len(several.compared)
+    allowed = f"Report the adjusted ones, which allow for {count} comparisons by Holm's method."
     said = (
-        f"P-values are from {TEST_NAMES[several.settings.primary]}. Report the adjusted ones, which allow for "
-        f"{counted(len(several.compared), 'comparison')} by Holm's method. The separation (AUC) is 0.5 by chance and "
+        f"P-values are from {TEST_NAMES[several.settings.primary]}. "
+        f"{allowed if count > 1 else f'They are {how_adjusted(count)}.'} The separation (AUC) is 0.5 by chance and "
         "1 if perfect; its intervals are not adjusted, so they are no tests."
     )
     own = [getattr(one.result, several.settings.primary).pvalue for one in several.compared.values()]

@@ -190,7 +190,7 @@ class TableOne:
         role = "" if where.is_primary else ", a secondary analysis"
         size = f"{where.found.n:,} subjects, {shuffles_of(where.result, where.test)[0]:,} permutations"
         tested, over = "all variables", ""
-        if correction := where.conclusion.correction:
+        if (correction := where.conclusion.correction) and correction.comparisons > 1:
             tested += f" in {counted(correction.comparisons, 'pair')} of groups"
         if isinstance(self.analysis, Several):
             size, over = f"run on {counted(len(cohorts), 'pair')}", ", over the pairs"

@@ -7,6 +7,8 @@ from scipy.spatial.distance import pdist, squareform
 
 import brise
 from brise.analysis.several_groups.pair import Pair, each_kind_once
+from brise.analysis.tables.several_tables import comparisons_remark
+from brise.analysis.tables.table_one import table_one_remark
 from brise.analysis.verdict.findings import in_full
 from brise.analysis.words.one_variable import effect_sentences
 from brise.analysis.words.paragraphs import methods_paragraph, results_paragraph
@@ -65,8 +67,9 @@ def test_all_pairs_of_two_groups_read_as_two_groups():
     found = several(simulated(0, 2))
     plain = brise.analyse(simulated(0, 2), brise.Settings(group="group", primary="overall", permutations=199))
     assert found.verdict == plain.verdict and found.differs
-    said = f"{results_paragraph(found)} {methods_paragraph(found)}"
+    said = f"{results_paragraph(found)} {methods_paragraph(found)} {comparisons_remark(found)}"
     assert not any(phrase in said for phrase in ("2 groups", "Holm", "1 comparison", "all pairs"))
+    assert "1 pair of groups" not in table_one_remark(found)
 
 
 def test_the_effects_under_a_plot_say_that_they_are_not_pooled():
