@@ -7,15 +7,16 @@ does not fit. It also does not say which rows and columns are hidden.
 import io
 import re
 import zipfile
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import groupby, pairwise
 
 import xlrd
 
 from brise import limits
 from brise.data.notes import refusal
 from brise.data.readers import binary_workbook
-from brise.data.readers.sheet_parts import Attributes, SheetParts, scan
+from brise.data.readers.sheet_parts import Attributes, Count, SheetParts, open_document_counts, scan
 from brise.errors import InputError
 
 Span = tuple[tuple[int, int], tuple[int, int]]  # the row and column of the first cell, and of the last
@@ -42,6 +43,10 @@ class Outline:
     def fill(self, row: int, column: int) -> None:
         self.first_in_row.setdefault(row, column)
         self.first_in_column.setdefault(column, row)
+
+    def fill_row(self, row: int, columns: list[int]) -> None:
+        for column in (columns[0], *set(columns).difference(self.first_in_column)):
+            self.fill(row, column)
 
     @property
     def area(self) -> int:
@@ -108,6 +113,19 @@ class _Tally:
             raise refusal("past-limit", said, files=[self.file])
 
 
+def _require_counts_fit(counts: Iterable[Count], file: str) -> None:
+    """A sheet's area is at least its filled rows times the cells of the fullest, however many are blank."""
+    tally = _Tally(file)
+    for _, of_sheet in groupby(counts, lambda count: count.sheet):
+        cells = rows = fullest = 0
+        for count in of_sheet:
+            before = max(cells, rows * fullest)
+            cells += sum(count.rows) + count.rest
+            rows += len(count.rows) - count.rows.count(0)
+            fullest = max([fullest, *count.rows])
+            tally.add(max(cells, rows * fullest) - before, count.text)
+
+
 def _widest_gap(places: list[int]) -> int:
     return max(after - before - 1 for before, after in pairwise([-1, *places]))
 
@@ -127,31 +145,31 @@ def _column_number(letters: str) -> int:
 
 def of_sheets(parts: SheetParts, names: list[str], file: str) -> dict[str, Outline]:
     """Of an .xlsx or .xlsb file."""
-    tally = _Tally(file)
-    for name in names:
-        for cells, text in parts.counts(name):
-            tally.add(cells, text)
-    outlines = {}
-    for name in names:
-        if parts.binary:
-            outlines[name] = Outline(knows_hidden=False)
-            sheet = parts.archive.read(parts.of_sheet(name))
-            for row, column, text in binary_workbook.filled_cells(sheet, parts.shared_lengths):
-                tally.add(1, text)
-                outlines[name].fill(row, column)
-        else:
-            scanner = _XlsxScanner()
-            # Only the markup is needed, and in Latin-1 no byte of the text is an error.
-            scan(parts.archive, parts.of_sheet(name), scanner.start, "iso-8859-1")
-            outlines[name] = scanner.outline
+    outlines = {name: Outline(knows_hidden=not parts.binary) for name in names}
+    if parts.binary:
+        _require_counts_fit(_counts_while_filling(outlines, parts), file)
+        return outlines
+    _require_counts_fit((count for name in names for count in parts.counts(name)), file)
+    for name, outline in outlines.items():
+        # Only the markup is needed, and in Latin-1 no byte of the text is an error.
+        scan(parts.archive, parts.of_sheet(name), _XlsxScanner(outline).start, "iso-8859-1")
     return outlines
+
+
+def _counts_while_filling(outlines: dict[str, Outline], parts: SheetParts) -> Iterator[Count]:
+    """An .xlsb sheet is quick enough to go through once for both."""
+    for name, outline in outlines.items():
+        sheet = parts.archive.open(parts.of_sheet(name))
+        for row, columns, text in binary_workbook.filled_rows(sheet, parts.shared_lengths):
+            yield Count(name, [len(columns)], text=text)
+            outline.fill_row(row, columns)
 
 
 class _XlsxScanner:
     """A row or a cell without an address follows the one before."""
 
-    def __init__(self) -> None:
-        self.outline = Outline()
+    def __init__(self, outline: Outline) -> None:
+        self.outline = outline
         self.row = self.column = -1
         self.numbers: dict[str, int] = {}  # of the columns, by their letters
 
@@ -177,6 +195,7 @@ class _XlsxScanner:
 
 
 def of_ods(archive: zipfile.ZipFile, file: str) -> dict[str, Outline]:
+    _require_counts_fit(open_document_counts(archive), file)
     scanner = _OdsScanner(file)
     scan(archive, "content.xml", scanner.start, text=lambda text: scanner.add_text(len(text)))
     return scanner.outlines
@@ -255,9 +274,9 @@ def _xls_outlines(content: bytes, file: str, with_formatting: bool) -> dict[str,
         outline.hidden_rows = [range(row, row + 1) for row, info in sheet.rowinfo_map.items() if info.hidden]
         outline.hidden_columns = [range(place, place + 1) for place, info in sheet.colinfo_map.items() if info.hidden]
         for row in range(sheet.nrows):
-            for column, value in enumerate(sheet.row_values(row)):
-                if value != "":
-                    tally.add(1, len(value) if isinstance(value, str) else 0)
-                    outline.fill(row, column)
+            values = sheet.row_values(row)
+            if columns := [column for column, value in enumerate(values) if value != ""]:
+                tally.add(len(columns), sum(len(value) for value in values if isinstance(value, str)))
+                outline.fill_row(row, columns)
         book.unload_sheet(number)
     return outlines

@@ -5,6 +5,7 @@ import zipfile
 from collections.abc import Callable, Iterator
 from functools import cached_property
 from pathlib import PurePosixPath
+from typing import NamedTuple
 from xml.parsers import expat
 
 from brise.data.readers import binary_workbook
@@ -14,6 +15,16 @@ Attributes = dict[str, str]
 _PIECE_BYTES = 2**20
 _CONTROL_BYTES = bytes(set(range(32)) - set(b"\t\n\r"))  # exports hold them, though XML forbids it
 _SHARED_TEXT = re.compile(rb"""t=["']s["'][^<>]{0,200}>\s{0,80}<(?:\w+:)?v>(\d{1,10})<""")
+_SHEET_START = b"<table:table "  # in an OpenDocument
+
+
+class Count(NamedTuple):
+    """The filled cells in a piece of a sheet, found far quicker than by parsing. It may miss some."""
+
+    sheet: str | int
+    rows: list[int]  # the cells of each row that ends in this piece
+    rest: int = 0  # those after the last of them
+    text: int = 0  # bytes
 
 
 def scan(
@@ -44,7 +55,7 @@ class SheetParts:
         main = self._named("workbook.xml")
         self.binary = main is None
         if main is None:
-            self._links = binary_workbook.sheet_links(archive.read(self._parts["xl", "workbook.bin"]))
+            self._links = binary_workbook.sheet_links(archive.open(self._parts["xl", "workbook.bin"]))
         else:
             listed = [one for one in self._elements(main) if "name" in one and "id" in one]
             self._links = {one["name"]: one["id"] for one in reversed(listed)}
@@ -69,7 +80,7 @@ class SheetParts:
         if part is None:
             return []
         if self.binary:
-            return binary_workbook.shared_lengths(self.archive.read(part))
+            return binary_workbook.shared_lengths(self.archive.open(part))
         lengths = [0]
 
         def start(tag: str, _: Attributes) -> None:
@@ -82,16 +93,30 @@ class SheetParts:
         scan(self.archive, part, start, "iso-8859-1", text)
         return lengths[1:]
 
-    def counts(self, sheet: str) -> Iterator[tuple[int, int]]:
-        """Filled cells and bytes of text, piece by piece, far quicker than parsing. It may miss a few."""
-        if self.binary:
-            return
+    def counts(self, sheet: str) -> Iterator[Count]:
+        """Of an .xlsx sheet."""
         lengths = self.shared_lengths
         for piece in _pieces(self.archive, self.of_sheet(sheet)):
-            cells = sum(map(piece.count, (b"</v>", b"</is>", b"</x:v>", b"</x:is>")))
-            shared = sum(lengths[place] for place in map(int, _SHARED_TEXT.findall(piece)) if place < len(lengths))
-            inline = len(piece) - _markup_at_most(piece) if b"is>" in piece else 0
-            yield cells, shared + max(inline, 0)
+            prefix = b"x:" if b"</x:" in piece else b""
+            value, inline, row_end = (b"</%b%b>" % (prefix, tag) for tag in (b"v", b"is", b"row"))
+            *rows, rest = (row.count(value) + row.count(inline) for row in piece.split(row_end))
+            text = sum(lengths[place] for place in map(int, _SHARED_TEXT.findall(piece)) if place < len(lengths))
+            if inline in piece:
+                text += max(len(piece) - _markup_at_most(piece), 0)
+            yield Count(sheet, rows, rest, text)
+
+
+def open_document_counts(archive: zipfile.ZipFile) -> Iterator[Count]:
+    """Without the text, and with a run of equal rows or cells as one."""
+    sheet, overlap = 0, b""
+    for piece in _pieces(archive, "content.xml"):
+        # A sheet's start that is cut in two must still be seen, or two sheets would count as one rectangle.
+        for place, part in enumerate((overlap + piece).split(_SHEET_START)):
+            sheet += place > 0
+            if sheet:  # before the first stand the cells of tracked changes
+                *rows, rest = (row.count(b"office:value-type=") for row in part.split(b"</table:table-row>"))
+                yield Count(sheet, rows, rest)
+        overlap = piece[1 - len(_SHEET_START) :]
 
 
 def _markup_at_most(piece: bytes) -> int:

@@ -12,10 +12,12 @@ import pyarrow.parquet as pq
 import pyreadstat
 import pytest
 from files import cohort, csv, dataset
-from test_workbooks import ROWS, ods, xls, xlsx
+from test_workbooks import ROWS, ods, xls, xlsb, xlsx
 
 import brise
 from brise import limits
+from brise.data.choices import FileOptions
+from brise.data.readers import sheet_parts, spreadsheet
 
 LONG = "x" * 30_000
 
@@ -100,6 +102,43 @@ def test_the_limits_of_a_workbook_are_exact_enough(monkeypatch, write):
         refused(book, words)
         monkeypatch.setattr(limits, limit, fits)
     assert len(dataset(book).ids) == 9
+
+
+@pytest.mark.parametrize(
+    ("write", "part"), [(xlsx, "xl/worksheets/sheet1.xml"), (xlsb, "xl/worksheets/sheet1.bin"), (ods, "content.xml")]
+)
+def test_a_workbook_with_blanks_is_refused_without_parsing_it_to_the_end(monkeypatch, write, part):
+    book = write([list("abcdefghij"), *([f"p{row}", row + 0.5, *[""] * 8] for row in range(19))])
+    monkeypatch.setattr(limits, "WORKBOOK_CELLS", 200)
+    assert len(dataset(book).ids) == 19
+    (content,) = book.values()
+    broken = with_parts(book, {part: zipfile.ZipFile(io.BytesIO(content)).read(part) + b"<"})
+    with pytest.raises(brise.InputError, match="cannot be read"):
+        dataset(broken)
+    monkeypatch.setattr(limits, "WORKBOOK_CELLS", 150)
+    refused(broken, "over 150 cells")
+
+
+def test_the_texts_of_a_binary_workbook_count(monkeypatch):
+    book = xlsb([["id", "note"], *([f"p{row}", "x" * 1000] for row in range(9))])
+    monkeypatch.setattr(limits, "TEXT_BYTES", 9000)
+    refused(book, "The cells of a.xlsb hold over")
+
+
+@pytest.mark.parametrize("piece_bytes", [17, 100, 333, 1000, 2**20])
+def test_a_wide_sheet_and_a_long_one_are_not_taken_for_one_rectangle(monkeypatch, piece_bytes):
+    def sheet(name, rows, columns):
+        cell = '<table:table-cell office:value-type="float" office:value="{}"/>'
+        lines = ("".join(cell.format(row * 99 + column) for column in range(columns)) for row in range(rows))
+        body = "".join(f"<table:table-row>{line}</table:table-row>" for line in lines)
+        return f'<table:table table:name="{name}">{body}</table:table>'
+
+    monkeypatch.setattr(sheet_parts, "_PIECE_BYTES", piece_bytes)
+    monkeypatch.setattr(limits, "WORKBOOK_CELLS", 2 * 9 + 30 * 2)
+    cut_in_two = " " * ((-len("<all>" + sheet("wide", 2, 9)) - 5) % piece_bytes)
+    content = f"<all>{sheet('wide', 2, 9)}{cut_in_two}{sheet('long', 30, 2)}</all>"
+    book = with_parts(ods(ROWS), {"content.xml": content})["a.ods"]
+    assert len(spreadsheet.read(book, "a", "a.ods", FileOptions())) == 2
 
 
 @pytest.mark.parametrize(

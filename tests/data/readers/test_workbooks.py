@@ -1,5 +1,6 @@
 import datetime
 import io
+import itertools
 import re
 import struct
 import zipfile
@@ -189,33 +190,44 @@ def test_a_sheet_may_state_a_wrong_size(size):
     assert len(dataset(rewritten(xlsx(ROWS), rb'(?<=dimension ref=")[^"]*', size)).ids) == 6
 
 
-def xlsb(cells):
-    """`cells` are numbers and texts by row and column."""
+def xlsb(rows, more=()):
+    """`more` are further numbers and texts by row and column."""
+    cells = {(row, column): cell for row, own in enumerate(rows) for column, cell in enumerate(own) if cell != ""}
+    cells.update(more)
 
     def record(kind, body=b""):
-        return bytes([kind] if kind < 128 else [kind % 128 + 128, kind // 128]) + bytes([len(body)]) + body
+        return b"".join(bytes([n] if n < 128 else [n % 128 + 128, n // 128]) for n in (kind, len(body))) + body
 
     def wide(words):
         return struct.pack("<I", len(words)) + words.encode("utf-16-le")
 
     sheet = record(129) + record(148, bytes(16)) + record(145)
-    for (row, column), cell in sorted(cells.items()):
-        kind, value = (6, wide(cell)) if isinstance(cell, str) else (5, struct.pack("<d", cell))
-        sheet += record(0, struct.pack("<I", row) + bytes(13)) + record(kind, struct.pack("<II", column, 0) + value)
+    shared = []
+    for row, places in itertools.groupby(sorted(cells), lambda place: place[0]):
+        sheet += record(0, struct.pack("<I", row) + bytes(13))
+        for place in places:
+            if isinstance(cells[place], str):
+                kind, value = 7, struct.pack("<I", len(shared))
+                shared.append(record(19, b"\0" + wide(cells[place])))
+            else:
+                kind, value = 5, struct.pack("<d", cells[place])
+            sheet += record(kind, struct.pack("<II", place[1], 0) + value)
     listed = record(156, bytes(8) + wide("rId1") + wide("Süd"))
     link = '<Relationships><Relationship Id="rId1" Target="worksheets/sheet1.bin"/></Relationships>'
     with zipfile.ZipFile(saved := io.BytesIO(), "w") as book:
         book.writestr("xl/workbook.bin", record(131) + listed + record(144) + record(157) + record(132))
         book.writestr("xl/_rels/workbook.bin.rels", link)
+        book.writestr("xl/sharedStrings.bin", record(159, struct.pack("<II", 0, len(shared))) + b"".join(shared))
         book.writestr("xl/worksheets/sheet1.bin", sheet + record(146) + record(130))
     return {"a.xlsb": saved.getvalue()}
 
 
 def test_a_binary_workbook_is_read_and_its_stray_cell_named():
-    cells = {(row, column): cell for row, own in enumerate(ROWS) for column, cell in enumerate(own) if cell != ""}
-    assert texts(dataset(xlsb(cells)), "Puls")[:2] == ["61.5", "62.5"]
+    rows = [*ROWS, ["p7", "long " * 100 + "text", 1.5, 2.5]]
+    found = dataset(xlsb(rows))
+    assert (texts(found, "Puls")[:2], texts(found, "Station")[-1]) == (["61.5", "62.5"], rows[-1][1])
     with pytest.raises(brise.InputError, match=r"Cell XFD900000 of .* is a stray"):
-        dataset(xlsb(cells | {(899_999, 16_383): "x"}))
+        dataset(xlsb(rows, {(899_999, 16_383): "x"}))
 
 
 @pytest.mark.parametrize("below", [[], [["", "", "links", "rechts"]]])
