@@ -38,6 +38,17 @@ def test_redcap_arms_share_their_visits_and_can_be_the_groups():
     assert outcome(table, group="redcap_arm") == outcome(TABLE)
 
 
+def test_redcap_lists_of_arms_and_events_are_passed_over_but_not_patients_with_an_arm():
+    lists = {
+        "arms.csv": "arm_num,name\n1,Drug\n2,Placebo\n",
+        "forms.csv": "arm_num,unique_event_name,form\n1,base_arm_1,labs\n2,base_arm_2,labs\n",
+    }
+    arms = TABLE[["id"]].assign(arm_num=np.arange(80) % 2 + 1)
+    found = dataset({"data.csv": TABLE, "allocation.csv": arms} | lists)
+    assert found.files == ("data.csv", "allocation.csv")
+    assert texts(found, "arm_num")[:3] == ["1", "2", "1"]
+
+
 def test_a_source_is_one_convention(monkeypatch):
     def read_grid(grid, name, options):
         if grid.cells.row(0)[0] == "made by Acme":

@@ -57,8 +57,11 @@ def _is_dictionary(table: Table) -> bool:
 
 
 def _is_project_listing(table: Table) -> bool:
-    """The lists of arms, events and their forms, which hold no patients."""
-    return any(_ARM_NUMBER.fullmatch(column.name.casefold()) for column in table.columns)
+    """The lists of arms, events and their forms. A table of patients may have an arm's number too."""
+    if not any(_ARM_NUMBER.fullmatch(column.name.casefold()) for column in table.columns):
+        return False
+    keys = set(_keys(table.columns))
+    return "uniqueeventname" in keys or keys == {"armnum", "name"}
 
 
 def _read_dictionary(table: Table) -> dict[str, Field]:
