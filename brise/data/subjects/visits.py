@@ -28,7 +28,8 @@ _STARTS_WITH_DATE = re.compile(r"\d{4}-\d\d-\d\d|\d{1,4}[-/.]\w{1,3}[-/.]\d")
 # Not "time", which also names tests, such as the prothrombin time.
 _OCCASION_WORDS = tuple(word for word in (*WORDS.phase_words, *WORDS.visit_words, *_STARTS) if word != "time")
 _MOST_OCCASIONS = 100
-_DATE_FORMS = ("%d %m %Y", "%m %d %Y", "%d %m %y", "%m %d %y", "%d %b %Y", "%d %b %y")
+_DATE_FORMS = ("%d %m %Y", "%m %d %Y", "%d %m %y", "%m %d %y", "%d %b %Y", "%d %b %y", "%b %d %Y", "%Y %m %d")
+_TIME_OF_DAY = re.compile(r"[ T](\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))? ?([ap]m)?", re.IGNORECASE)
 
 
 def named_visit(table: Table, settings: TableSettings) -> Column | None:
@@ -76,7 +77,7 @@ def visit_column(table: Table, subject: Ints, settings: TableSettings, order_mat
         return column
     texts = column.distinct_texts()
     if all(re.match(r"\d{4}-\d\d", text) for text in texts):
-        return column.relabelled(texts, sorted(texts))
+        return column.relabelled(texts, sorted(texts, key=lambda text: (_day(text), _time_of_day(text), text)))
     if any(re.match(r"\d\d?[-/.]\w+[-/.]\d", text) for text in texts):
         order = _by_date(texts)
         doubt = (
@@ -84,7 +85,7 @@ def visit_column(table: Table, subject: Ints, settings: TableSettings, order_mat
             "is unclear."
         )
     else:
-        order = _by_time(texts) or _as_listed(column, subject)
+        order = _by_time(texts) or _by_date(texts) or _as_listed(column, subject)
         doubt = (
             f"The order of the visits in '{column.name}' ({listing(texts)}) is unclear, as subjects list them "
             "differently."
@@ -138,13 +139,26 @@ def _as_listed(column: Column, subject: Ints) -> list[str] | None:
 
 def _by_date(texts: list[str]) -> list[str] | None:
     """Dates such as 01/02/2024 are usable where only one reading fits them all, or both give one order."""
-    spaced = [" ".join(map(_as_parsed, re.split("[-/.]", text.split()[0]))) for text in texts]
+    texts = sorted(texts, key=_time_of_day)  # which then decides within a day
+    spaced = [" ".join(map(_as_parsed, re.findall(r"[^-/., ]+", _day(text))[:3])) for text in texts]
     orders = set()
     for form in _DATE_FORMS:
         dates = pd.to_datetime(spaced, format=form, errors="coerce")
         if dates.notna().all():
             orders.add(tuple(np.array(texts)[np.argsort(dates, kind="stable")].tolist()))
     return list(orders.pop()) if len(orders) == 1 else None
+
+
+def _day(text: str) -> str:
+    return _TIME_OF_DAY.split(text)[0]
+
+
+def _time_of_day(text: str) -> tuple[int, int, float]:
+    """As text, 9:00 would come after 14:00."""
+    if not (found := _TIME_OF_DAY.search(text)):
+        return 0, 0, 0
+    hour, minute, second, half = found.groups("")
+    return int(hour) % 12 + 12 * (half.lower() == "pm") if half else int(hour), int(minute), float(second or 0)
 
 
 def _as_parsed(part: str) -> str:
