@@ -12,6 +12,7 @@ from brise.data.table import number_text
 FEWEST_MEASURED = 6  # different texts; fewer, such as 5 mg, 10 mg and 20 mg, serve well as labels
 _LONGEST_CELL = 40  # characters
 _NUMBER_FIRST = re.compile(r"(?P<number>[<>≤≥]?=? ?[-+−]?[.,]?\d(?:[\d.,]*\d)?)(?P<rest>.*)")
+_RAISED = re.compile(r"\W*\d[\d.,]*[⁰¹²³⁴-⁹]")  # 10⁵, which normalising would turn into 105
 _FLAG = re.compile(
     r"(?P<unit>.*?)(?:(?:^|(?<= ))(?P<letters>HH?|LL?|(?i:high|low))|(?<= )(?P<spaced>[AN]|\+\+?|--?)"
     r"|(?P<sign>[↑↓▲▼*!]+)|[(\[](?P<bracketed>HH?|LL?|[AN↑↓*!+-]|(?i:high|low))[)\]])[*!]?"
@@ -41,7 +42,9 @@ class Quantity:
 
 def quantity(text: str, flags: bool = True) -> Quantity | None:
     """None if the text is no number, with or without a unit and a flag. Without `flags`, an L is a litre."""
-    parts = _NUMBER_FIRST.fullmatch(unicodedata.normalize("NFKC", text)) if len(text) <= _LONGEST_CELL else None
+    if len(text) > _LONGEST_CELL or _RAISED.match(text):
+        return None
+    parts = _NUMBER_FIRST.fullmatch(unicodedata.normalize("NFKC", text))
     number = spelling(parts["number"]) if parts else None
     if parts is None or number is None:
         return None

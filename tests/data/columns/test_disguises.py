@@ -45,6 +45,13 @@ def test_flags_and_units_come_off(low, normal, high, mark):
     assert read(cells, as_written=["x"]).profiles["x"].column.levels
 
 
+def test_a_power_of_ten_is_not_read_as_further_digits():
+    cells = [f"10{power} CFU/ml" for power in "²³⁴⁵⁶⁷⁸"]
+    column = dataset(TABLE.head(7).assign(x=cells)).profiles["x"].column
+    assert column.texts().tolist() == cells
+    assert list(values(read([f"{n}.5 x10⁹/L" for n in range(20)]))[:2]) == [0.5, 1.5]
+
+
 def test_a_flagged_number_takes_the_decimal_mark_of_its_file():
     cells = ["1.250 H", "310", "2.100 H", "95 L", "420", "<50 L", "380"]
     text = "id;hb;x\n" + "".join(f"p{n};13,{n};{cell}\n" for n, cell in enumerate(cells))
