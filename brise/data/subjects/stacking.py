@@ -108,6 +108,8 @@ def _stacked(tables: list[Table], settings: TableSettings) -> Table:
     shared_ids = sum(count_shared(first, second) for first, second in itertools.combinations(ids, 2))
     id_names = [column.name for column in id_columns if column]
     are_other_people = shared_ids and not design_names_id(id_names, settings)
+    parts = _parts_by_name(tables, id_columns, labels if are_other_people else None)
+    file_column = unique_names([*(next(iter(found.values())).name for found in parts.values()), FILE_COLUMN])[-1]
     if are_other_people and settings.combine is None:
         raise refusal(
             "stack-or-join",
@@ -116,13 +118,12 @@ def _stacked(tables: list[Table], settings: TableSettings) -> Table:
             "again, join them, or compare the files within each person.",
             remedies.STACK,
             remedies.JOIN,
-            _compare_the_files(id_names[0]),
+            _compare_the_files(id_names[0], file_column),
             files=files,
         )
-    parts = _parts_by_name(tables, id_columns, labels if are_other_people else None)
     lengths = [len(table) for table in tables]
     columns = [concatenated(found, lengths) for found in parts.values()]
-    source = Column.of_texts(unique_names([*(c.name for c in columns), FILE_COLUMN])[-1], np.repeat(labels, lengths))
+    source = Column.of_texts(file_column, np.repeat(labels, lengths))
     columns.append(replace(source, declared=Declared("id", "it names the file that the row came from")))
     stacked = note(
         "files-stacked",
@@ -153,8 +154,8 @@ def _unit_warnings(parts: dict[str, dict[int, Column]], files: tuple[str, ...]) 
             yield warning("units-differ-by-file", text, remedies.make_numeric(name), columns=[name], files=files)
 
 
-def _compare_the_files(id_name: str) -> Remedy:
-    changes = (Change("matched", id_name), Change("group", FILE_COLUMN))
+def _compare_the_files(id_name: str, file_column: str) -> Remedy:
+    changes = (Change("matched", id_name), Change("group", file_column))
     return Remedy(f"Compare the files within each '{id_name}'", changes)
 
 

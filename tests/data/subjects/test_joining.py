@@ -118,3 +118,12 @@ def test_features_in_rows_may_repeat_and_carry_descriptions():
 def test_respelled_ids_find_their_own_subject(numbers, form):
     found = match_ids([form.format(number) for number in numbers], [f"P{number}" for number in range(1, 301)], False)
     assert found.subject_of == {form.format(number): f"P{number}" for number in numbers}
+
+
+def test_files_are_compared_by_their_own_column_where_the_data_has_one_called_file():
+    table = files.cohort().assign(file="scan.dcm")
+    both = {"before.csv": table, "after.csv": table.assign(age=table.age + 1)}
+    with pytest.raises(brise.InputError) as caught:
+        dataset(both)
+    chosen = {change.setting: change.value for change in caught.value.message.remedies[-1].changes}
+    assert set(texts(dataset(both, **chosen), chosen["group"])) == {"before", "after"}
