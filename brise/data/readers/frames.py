@@ -30,7 +30,7 @@ def from_frame(frame: pd.DataFrame, name: str, file: str, options: FileOptions) 
         frame = frame.set_axis([" ".join(map(str, parts)).strip() for parts in frame.columns], axis=1)
     if any(frame.index.names) or not pd.api.types.is_integer_dtype(frame.index):
         frame = frame.reset_index(allow_duplicates=True, names=_index_names(frame.index))
-    if options.layout in ("columns", "distances"):
+    if options.layout not in (None, "rows"):
         return grid_to_table(Grid.of_stretches(as_text(frame), file, file), name, options)
     notes: list[Message] = []
     names = column_names([_text(label) for label in frame.columns], file, file, notes)

@@ -135,6 +135,8 @@ def test_columns_of_one_length_are_groups_only_by_name_or_by_choice():
     paired = columns(before=first, after=second)
     assert (len(dataset(paired).ids), "may-be-column-per-group" in kinds(dataset(paired))) == (15, True)
     assert len(dataset(paired, **options(layout="groups")).ids) == 30
+    typed = {"a.parquet": pd.DataFrame({"before": first, "after": second}).to_parquet()}
+    assert dataset(typed, **options(layout="groups")).profiles["value"].column.values.tolist() == [*first, *second]
     with pytest.raises(brise.InputError, match="only numbers"):
         dataset(TABLE, **options(layout="groups"))
 
