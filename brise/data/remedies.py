@@ -35,7 +35,6 @@ _READING_OPTIONS = {
     "decimal": "Choose the decimal mark",
     "header_row": "Choose the header row",
     "header_rows": "Choose how many rows the header has",
-    "hidden": "Choose whether to use what is hidden",
     "long": "Choose the columns of the tests' names and values",
     "sheets": "Choose the sheets",
     "layout": "Choose the layout",

@@ -112,7 +112,8 @@ def require_two_each(groups: Groups, way_out: Remedy) -> None:
         if members.sum() < 2:
             raise refusal(
                 "group-too-small",
-                f"The group '{name}' has {members.sum()} subject(s), and needs at least 2. Choose other groups.",
+                f"The group '{name}' has {counted(int(members.sum()), 'subject')}, and needs at least 2. "
+                "Choose other groups.",
                 way_out,
                 columns=[groups.column.name],
             )

@@ -14,7 +14,7 @@ from brise.data.columns.vocabulary import WORDS
 from brise.data.notes import refusal
 from brise.data.table import Column, natural_key
 from brise.messages import Remedy
-from brise.phrases import listing
+from brise.phrases import counted, listing
 
 MEASUREMENTS = ("numeric", "ordered", "categorical")
 CHOSEN = "you chose it"  # the reason for a type that is no guess
@@ -99,7 +99,8 @@ def _guess_for_labels(column: Column) -> tuple[str, str]:
     if dates.are_dates(texts):
         return "date", "it holds dates or times"
     if strays := stray_texts(column):
-        return "text", f"it holds numbers, but also {len(strays)} other text(s); mark those as missing to use it"
+        others = counted(len(strays), "other text")
+        return "text", f"it holds numbers, but also {others}; mark such text as missing to use it"
     if usual_order(column):
         return "ordered", "its labels have a usual order"
     too_many = count > min(_MOST_CATEGORIES, max(rows / 2, _ALWAYS_CATEGORIES))
