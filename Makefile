@@ -2,18 +2,21 @@ PYTHON ?= python3
 BIN := .venv/bin
 LOWEST := .venv/lowest
 
-.PHONY: run test test-thorough test-lowest lint
+# Where this is set, every process that a test starts compiles pandas, scipy and streamlit anew.
+unexport PYTHONDONTWRITEBYTECODE
+
+# $(call install,ENVIRONMENT,PACKAGES). uv is much faster, but only pip reads pip's choice of package index.
+install = $(BIN)/uv pip install --quiet --python $(1) $(2) \
+	|| $(BIN)/python -m pip --python $(1) install --quiet --no-compile $(2)
+
+.PHONY: run test test-lowest lint
 
 run: .venv/has-app
 	$(BIN)/brise
 
 # Three test processes with a thread each keep two cores busy while one waits for its browser.
 test: .venv/has-test
-	OMP_NUM_THREADS=1 $(BIN)/pytest -n 3 --dist worksteal -m "not thorough"
-
-# The further browser tests. With them, CI would pass a quarter of an hour on two slow cores.
-test-thorough: .venv/has-test
-	OMP_NUM_THREADS=1 $(BIN)/pytest -m thorough
+	OMP_NUM_THREADS=1 $(BIN)/pytest -n 3 --dist worksteal
 
 # The main job and each format's reader, with every dependency at the lower bound that requirements.txt declares.
 test-lowest: $(LOWEST)/pins.txt
@@ -26,21 +29,24 @@ lint: .venv/has-lint
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-# pip, and not uv, since only pip reads this machine's choice of package index.
-$(LOWEST)/pins.txt: requirements.txt | $(BIN)/python
-	$(PYTHON) -m venv --clear $(LOWEST)
+$(LOWEST)/pins.txt: requirements.txt | $(BIN)/uv
+	$(PYTHON) -m venv --clear --without-pip $(LOWEST)
 	sed 's/>=/==/' requirements.txt > $@.new
-	$(LOWEST)/bin/python -m pip install --quiet --no-compile --only-binary numpy,scipy,pyarrow -r $@.new \
-		pytest hypothesis openpyxl odfpy xlwt pypdf
+	$(call install,$(LOWEST),$(addprefix --only-binary=,numpy scipy pyarrow) -r $@.new \
+		pytest hypothesis openpyxl odfpy xlwt pypdf)
 	mv $@.new $@
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
+$(BIN)/uv: | $(BIN)/python
+	$(BIN)/python -m pip install --quiet uv
+
+# pip compiles what it installs, so the dashboard's first start is as quick as any other.
 .venv/has-app: pyproject.toml requirements.txt | $(BIN)/python
 	$(BIN)/python -m pip install --quiet -e .
 	touch $@
 
-.venv/has-%: pyproject.toml requirements.txt | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --no-compile -e ".[$*]"
+.venv/has-%: pyproject.toml requirements.txt | $(BIN)/uv
+	$(call install,.venv,-e ".[$*]")
 	touch $@

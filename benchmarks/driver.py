@@ -14,17 +14,17 @@ from pathlib import Path
 from playwright.sync_api import Browser, Locator, Playwright, Route, WebSocket, expect
 
 ROOT = Path(__file__).parents[1]
+STREAMLIT = (sys.executable, "-m", "streamlit", "run", "app.py", "--server.headless=true")
 PATIENCE_MS = 60_000
 expect.set_options(timeout=PATIENCE_MS)
 
 
 @contextmanager
-def serve(command: Sequence[str] = (), folder: Path = ROOT) -> Iterator[str]:
+def serve(command: Sequence[str] = (*STREAMLIT, "--server.port"), folder: Path = ROOT) -> Iterator[str]:
     """Yields the address. `command` must end in the option that takes the port."""
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
-    command = command or [sys.executable, "-m", "streamlit", "run", "app.py", "--server.headless=true", "--server.port"]
     server = subprocess.Popen([*command, str(port)], cwd=folder, stdout=subprocess.DEVNULL)
     try:
         for _ in range(600):
@@ -38,9 +38,10 @@ def serve(command: Sequence[str] = (), folder: Path = ROOT) -> Iterator[str]:
         server.wait()
 
 
-def find_chromium(playwright: Playwright) -> str | None:
+def find_chromium(playwright: Playwright, *preferred: str) -> str | None:
     names = (
         os.environ.get("BRISE_CHROMIUM", ""),
+        *preferred,
         "chromium",
         "chromium-browser",
         "google-chrome",
@@ -59,6 +60,9 @@ class Visitor:
         )
         self.context.set_default_timeout(PATIENCE_MS)
         self.context.route(re.compile(f"^(?!{re.escape(address)}|file:)"), self._block)
+        self.opens_a_tab()
+
+    def opens_a_tab(self) -> None:
         self.page = self.context.new_page()
         self.page.on("websocket", self._watch)
 

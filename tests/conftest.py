@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 
@@ -13,6 +14,15 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("quick")
+
+
+def pytest_collection_modifyitems(items):
+    """The browser tests go first. One process then runs them all, on one server, and short tests fill the end."""
+    items.sort(key=lambda item: item.path.parent.name != "browser")
+
+
+def pytest_collection_finish():
+    gc.freeze()  # Streamlit collects garbage after each run of a page, and need not search the libraries for it
 
 
 @pytest.fixture(scope="session")

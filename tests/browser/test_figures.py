@@ -3,7 +3,6 @@ import io
 import numpy as np
 import pandas as pd
 import pypdf
-import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
@@ -67,7 +66,6 @@ def test_any_variable_is_shown_pooled_or_by_pattern(visit):
     assert name == "stage-by-group-and-pattern.svg" and b"died (n = 111)" in svg
 
 
-@pytest.mark.thorough
 def test_a_variable_is_found_among_too_many_to_list(visit, tmp_path):
     genes = pd.DataFrame(np.random.default_rng(0).normal(size=(30, 1200))).add_prefix("gene_")
     visitor = results_tab(visit, "Variables", tmp_path, genes.assign(group=["case", "control"] * 15))
@@ -78,7 +76,6 @@ def test_a_variable_is_found_among_too_many_to_list(visit, tmp_path):
     visitor.sees("gene_1199, by group")
 
 
-@pytest.mark.thorough
 def test_the_map_shows_everyone_in_any_colouring(visit):
     visitor = results_tab(visit, "Subjects")
     visitor.sees("died (n = 161)")

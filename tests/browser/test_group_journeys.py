@@ -26,7 +26,6 @@ def shows(visitor, expected):
     visitor.page.set_viewport_size({"width": 1280, "height": 1400})
 
 
-@pytest.mark.thorough
 def test_three_simulated_arms_go_from_a_file_to_a_report_and_saved_settings_replay_them(visit, tmp_path):
     table = files.cohort(90).assign(group=np.repeat(["high", "low", "placebo"], [25, 30, 35]))
     table.loc[table.group == "high", "age"] += 30

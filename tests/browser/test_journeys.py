@@ -85,7 +85,6 @@ def test_a_demos_result_is_two_clicks_away(visit):
     visitor.sees("A complete-case analysis cannot run")
 
 
-@pytest.mark.thorough
 def test_changed_settings_survive_page_switches_and_never_show_the_old_result(visit, write):
     visitor, path = visit(), write(TABLE)
     visitor.uploads(path)
@@ -135,7 +134,6 @@ def test_bad_input_is_explained_and_the_work_stays(visit, write):
     visitor.sees("Comparing “died” (161) with “alive” (232)")
 
 
-@pytest.mark.thorough
 def test_repeats_codes_groups_and_overlap_are_settled_on_the_data_page(visit, write):
     table = TABLE.rename(columns={"group": "ward"}).assign(age=[-999, *TABLE.age[1:]])
     table.loc[table.ward == "control", files.MRI] = np.nan
@@ -155,7 +153,6 @@ def test_repeats_codes_groups_and_overlap_are_settled_on_the_data_page(visit, wr
     assert [spec.name for spec in settings.modalities] == ["age and smoker", "lab"]
 
 
-@pytest.mark.thorough
 def test_long_work_can_be_stopped(visit):
     visitor = visit()
     visitor.clicks("Diabetes")
@@ -183,7 +180,6 @@ def test_two_visitors_never_see_each_others_data(visit, write):
     first.sees("“case” and “control”")
 
 
-@pytest.mark.thorough
 def test_a_deep_link_as_the_servers_first_request_leads_on(visit):
     with serve() as cold:
         visitor = visit("results", at=cold)
@@ -236,7 +232,6 @@ def test_the_real_pbc_file(visit, shared):
     visitor.sees(f"Statistic {expected.result.c.statistic:,.2f}")
 
 
-@pytest.mark.thorough
 def test_adding_and_removing_a_file_keeps_the_work_that_still_fits(visit, write):
     visitor = visit()
     visitor.uploads(write(TABLE), write(TABLE[["id"]].assign(centre=["north", "south"] * 40), "sites.csv"))

@@ -34,7 +34,6 @@ def test_a_live_lesson_shows_results_and_hands_over_a_cohort(visit, page, text):
     visitor.sees("the groups “group = X” and “group = Y” differ")
 
 
-@pytest.mark.thorough
 def test_planning_takes_typed_patterns_or_the_open_cohorts(visit):
     visitor = visit()
     visitor.clicks("Sepsis")

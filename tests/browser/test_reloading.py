@@ -82,7 +82,6 @@ def test_a_reload_keeps_files_settings_result_and_undo_on_any_page(server, visit
     expect(visitor.main.get_by_role("combobox", name="Column that holds the groups")).to_have_value("group")
 
 
-@pytest.mark.thorough
 def test_a_link_hands_over_nothing_and_a_duplicated_tab_has_its_own_copy(server, visit):
     visitor = with_data(visit())
     visitor.goes_to("Missingness")
@@ -103,7 +102,6 @@ def test_a_link_hands_over_nothing_and_a_duplicated_tab_has_its_own_copy(server,
     expect(sidebar(visitor.page)).to_contain_text(IS_OPEN)
 
 
-@pytest.mark.thorough
 def test_an_idle_tab_keeps_its_work_and_a_closed_one_loses_it_and_is_told(server, visit):
     visitor = with_a_report(visit())
     before = set(server.held())
@@ -125,7 +123,6 @@ def test_an_idle_tab_keeps_its_work_and_a_closed_one_loses_it_and_is_told(server
     until_only(server, set(), KEPT_SECONDS)
 
 
-@pytest.mark.thorough
 def test_closing_the_data_frees_it_at_once(server, visit):
     visitor = with_a_report(visit())
     for title in ("Missingness", "Set-up", "Results", "Data"):

@@ -1,4 +1,3 @@
-import pytest
 from playwright.sync_api import expect
 
 STEPS = {"data": "Data", "missingness": "Missingness", "setup": "Set-up", "results": "Results", "report": "Report"}
@@ -9,7 +8,6 @@ def sees_after_the_title(visitor, text):
     visitor.page.wait_for_function(shown, arg=text)
 
 
-@pytest.mark.thorough
 def test_each_released_address_shows_the_apps_name_and_its_step(visit):
     visitor = visit()
     title = visitor.main.locator("h1").first

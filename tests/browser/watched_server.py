@@ -3,6 +3,7 @@
 Arguments: a file in which to leave the port of these controls, and the dashboard's port.
 """
 
+import gc
 import sys
 import threading
 import weakref
@@ -62,4 +63,5 @@ if __name__ == "__main__":
     controls.register_function(held)
     threading.Thread(target=controls.serve_forever, daemon=True).start()
     Path(sys.argv[1]).write_text(str(controls.server_address[1]))
+    gc.freeze()  # the collection after each run then passes over the libraries
     launch(int(sys.argv[2]), open_browser=False)
