@@ -22,8 +22,8 @@ manifest_scanner.scan_component_manifests = cache(manifest_scanner.scan_componen
 
 
 def pytest_collection_modifyitems(items):
-    """The browser tests go first. One process then runs them all, on one server, and short tests fill the end."""
-    items.sort(key=lambda item: item.path.parent.name != "browser")
+    """The longest tests go first, so that short ones fill the end, and the browser tests mostly share one server."""
+    items.sort(key=lambda item: (item.path.name != "test_exports.py", item.path.parent.name != "browser"))
 
 
 def pytest_collection_finish():
