@@ -49,7 +49,7 @@ def _read(source: Source, options: FileOptions, catalogue: Source | None) -> lis
         return [frames.from_frame(source.frame, file, file, options)]
     require_size(len(source.content), file)
     path, content = packed.decompressed(source)
-    suffix = path.suffix.lower()
+    suffix = path.suffix.lower().partition(" ")[0]  # the second file of one name ends in " (2)"
     if not content.strip():
         raise refusal("empty-file", f"{file} is empty. Export the table again.", files=[file])
     for signature, what in _NOT_TABLES.items():

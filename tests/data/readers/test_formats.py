@@ -46,6 +46,15 @@ def test_every_format_gives_the_same_result(tmp_path, name, write):
     assert outcome({name: tmp_path / name}) == outcome(TEXT)
 
 
+def test_two_files_of_one_name_keep_a_format_that_only_their_ending_tells(tmp_path):
+    paths = [tmp_path / site / "export.dta" for site in ("north", "south")]
+    for path, columns in zip(paths, (["id", "group", "age"], ["id", "lab_crp"]), strict=True):
+        path.parent.mkdir()
+        TABLE[columns].to_stata(path, write_index=False, version=114)
+    found = brise.analyse(paths, brise.Settings(group="group", permutations=0))
+    assert set(found.table_one()["Variable"].str.partition(",")[0]) == {"age", "lab_crp"}
+
+
 def test_a_dataframe_takes_the_same_path():
     found = brise.analyse(TABLE, brise.Settings(group="group", permutations=0))
     assert round(found.result.c.statistic, 8) == outcome(TEXT)[0]
