@@ -22,6 +22,7 @@ from brise.stats.geometry.modality import Measured
 from brise.stats.geometry.scaling import scale
 from brise.types import Floats, Ints
 
+_FIRST_COLUMNS = 16
 _ROUNDING = 1e-12  # a function's distance may fall this far under 0
 
 
@@ -38,9 +39,9 @@ def row_ranks(values: Floats) -> Ints:
         return np.zeros(0, dtype=np.intp)
     rows = values.view(f"V{values.shape[1] * values.itemsize}").ravel()
     order = np.argsort(rows, kind="stable")
-    # Most rows differ in their first value, which spares comparing them whole.
-    leading = values[order, 0].view(np.int64)
-    differs = leading[1:] != leading[:-1]
+    # Most rows differ in their first values, which spares comparing them whole.
+    leading = values[order, :_FIRST_COLUMNS].view(np.int64)
+    differs = (leading[1:] != leading[:-1]).any(axis=1)
     alike = np.flatnonzero(~differs)
     differs[alike] = rows[order[alike]] != rows[order[alike + 1]]
     ranks = np.empty(len(values), dtype=np.intp)
