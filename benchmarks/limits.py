@@ -38,7 +38,7 @@ def peaks() -> None:
     rows = []
     for case in CASES:
         with tempfile.TemporaryDirectory() as folder:
-            seconds, peak = ours(case, case.write(Path(folder)), report=True)
+            seconds, peak = ours(case, case.write(Path(folder)))
         rows.append((case.name, f"{seconds:.0f}", f"{peak:.1f}"))
         print(rows[-1], file=sys.stderr, flush=True)
     publish("performance.md", "limits", pd.DataFrame(rows, columns=["At the limit of", "Seconds", "Peak, GB"]))
