@@ -4,6 +4,7 @@ from pathlib import Path
 
 from jinja2 import Environment
 from markupsafe import Markup
+from plotly import io
 from plotly.offline import get_plotlyjs
 
 from brise.figures.chart import Chart
@@ -12,8 +13,11 @@ from brise.report.parts import Part, flattened, title_of
 
 
 def _plot(chart: Chart) -> Markup:
-    figure = to_plotly(chart).update_layout(template="plotly_white")
-    return Markup(figure.to_html(full_html=False, include_plotlyjs=False, config=CONFIG, default_height=chart.height))
+    figure = to_plotly(chart).to_dict()
+    # Set on the figure itself, the whole template would be checked again for each chart.
+    figure["layout"]["template"] = io.templates["plotly_white"].to_plotly_json()
+    options = {"config": CONFIG, "default_height": chart.height}
+    return Markup(io.to_html(figure, validate=False, full_html=False, include_plotlyjs=False, **options))
 
 
 def write(parts: list[Part]) -> bytes:
