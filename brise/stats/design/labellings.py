@@ -13,6 +13,7 @@ from brise.types import Bools, Ints, Seed
 
 # Batches hold about this many labels, within these counts of labellings. That decides which ones a seed gives.
 _LABELS_IN_A_BATCH, _BATCH_RANGE = 2**21, (128, 2048)
+_SMALL_CELL = 12  # up to here, comparing all its keys with each other gives the same subsets faster
 _PAST_ANY_CAP = 32  # choosing this many of a cell gives more labellings than may be asked for
 
 
@@ -132,9 +133,14 @@ def _subsets(bits: np.random.PCG64, count: int, size: int, chosen: int) -> Bools
     if chosen in (0, size):
         return np.full((count, size), chosen > 0)
     keys = bits.random_raw((count * size + 1) // 2).view(np.uint32)[: count * size].reshape(count, size)
-    split = np.partition(keys, chosen, axis=1)
-    subsets = keys < split[:, chosen, None]
-    tied = split[:, :chosen].max(axis=1) == split[:, chosen]
+    if size <= _SMALL_CELL:
+        by_subject = np.ascontiguousarray(keys.T)
+        subsets = ((by_subject[:, None] >= by_subject).sum(axis=1, dtype=np.uint8) <= chosen).T
+        tied = subsets.sum(axis=1, dtype=np.uint8) < chosen
+    else:
+        split = np.partition(keys, chosen, axis=1)
+        subsets = keys < split[:, chosen, None]
+        tied = split[:, :chosen].max(axis=1) == split[:, chosen]
     if tied.any():
         subsets[tied] = _subsets(bits, int(tied.sum()), size, chosen)
     return subsets

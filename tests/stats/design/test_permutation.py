@@ -16,14 +16,18 @@ def test_random_labellings_are_uniform_within_cells():
     assert chisquare(counts).pvalue > 0.01
 
 
-def test_a_tie_in_the_random_keys_is_drawn_again():
+def test_a_tie_in_the_random_keys_is_drawn_again(monkeypatch):
     class Coarse:
-        bits = np.random.PCG64(0)
+        def __init__(self):
+            self.bits = np.random.PCG64(0)
 
         def random_raw(self, count):
             return self.bits.random_raw(count) & np.uint64(0x0000000700000007)
 
-    assert (_subsets(Coarse(), 500, 6, 2).sum(axis=1) == 2).all()
+    as_small_cell = _subsets(Coarse(), 500, 6, 2)
+    assert (as_small_cell.sum(axis=1) == 2).all()
+    monkeypatch.setattr("brise.stats.design.labellings._SMALL_CELL", 0)
+    assert np.array_equal(_subsets(Coarse(), 500, 6, 2), as_small_cell)
 
 
 @pytest.mark.parametrize(
