@@ -107,7 +107,8 @@ def _ridge_logistic(terms: Floats, in_x: Bools, penalties: Floats) -> tuple[floa
 
     for _ in range(_MOST_STEPS):
         chance = expit(terms @ slopes)
-        curvature = (terms.T * (chance * (1 - chance))) @ terms + np.diag(penalties)
+        weighted = terms * np.sqrt(chance * (1 - chance))[:, None]
+        curvature = weighted.T @ weighted + np.diag(penalties)
         step = np.linalg.solve(curvature, terms.T @ (in_x - chance) - penalties * slopes)
         while np.abs(step).max() > 1 and loss(slopes + step) > loss(slopes):
             step /= 2
