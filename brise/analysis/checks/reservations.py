@@ -12,7 +12,6 @@ from brise.analysis.checks.inputs import CHECK_LEVEL, Outcome
 from brise.analysis.tables.describe import as_numbers
 from brise.data.cohort.readings import Readings
 from brise.data.remedies import CHOOSE_MODALITIES, CHOOSE_STRATA
-from brise.data.storage import CELLS_AT_ONCE
 from brise.messages import About, Message, Remedy, Severity, warn_if
 from brise.phrases import listing
 from brise.stats.design.design import Design
@@ -25,6 +24,7 @@ from brise.types import Bools, Ints
 _SMALL_EFFECT = 0.2  # standard deviations, by Cohen's rule; the sign of less is not worth a warning
 _VANISHED = 1 / 3  # of the effect within patterns; a pooled one under this tells another story
 _MOST_NAMED = 3
+_VALUES_AT_ONCE = 1_000_000
 
 
 def selective_testing(outcome: Outcome) -> Iterator[Message]:
@@ -96,7 +96,7 @@ def contradicting_effects(outcome: Outcome) -> Iterator[Message]:
 def _effects(read: Readings, pattern: Ints, in_x: Bools) -> Iterator[_Effect]:
     everything, names, _ = as_numbers(read)
     order = np.argsort(pattern, kind="stable")
-    in_x, step = in_x[order], max(1, CELLS_AT_ONCE // len(order))
+    in_x, step = in_x[order], max(1, _VALUES_AT_ONCE // len(order))
     patterns = WithinCells(Design.of_cells(order, bounds_of(pattern[order]), in_x))
     for start in range(0, len(names), step):
         values = everything[order, start : start + step]
