@@ -82,11 +82,14 @@ class Where:
             name: table[name].where(~in_points, table[points]).astype(float)
             for name, points in zip(("effect", "low", "high"), _POINTS, strict=True)
         }
-        label = table["variable"].map(self._labelled).astype(str)
+        places, variables = pd.factorize(table["variable"])  # most have two rows, and there may be 100,000
+        columns = [self._column_of(variable) for variable in variables.tolist()]
+        labels = list(map(self._labelled, variables.tolist(), columns))
+        label, column = (pd.Series(pd.array(one, dtype=str)[places], table.index) for one in (labels, columns))
         return table.drop(columns=_POINTS).assign(
             **sizes,
             label=label.mask(in_points & is_column, label + " (higher value)"),
-            column=table["variable"].map(self._column_of),
+            column=column,
             in_points=in_points,
             is_share=in_points | ~is_column,
             stands_out=self._stands_out(table),
@@ -109,9 +112,9 @@ class Where:
             column = column.rpartition(" = ")[0]
         return column or variable
 
-    def _labelled(self, variable: str) -> str:
+    def _labelled(self, variable: str, column: str) -> str:
         """As Table 1 has it."""
-        one = self.cohort.dataset.profiles.get(column := self._column_of(variable))
+        one = self.cohort.dataset.profiles.get(column)
         return label_of(one) + variable.removeprefix(column) if one else variable
 
     @cached_property
