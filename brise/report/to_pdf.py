@@ -2,11 +2,14 @@
 
 import json
 import re
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import typst
 
+from brise.data.readers.worker import apart
+from brise.errors import InputError
 from brise.figures.chart import Chart
 from brise.figures.fitting import fitted
 from brise.figures.still import draw
@@ -52,4 +55,8 @@ def write(parts: list[Part]) -> bytes:
     content = [_content(part) for part in fonts.noted(parts, "this PDF")]
     data = json.dumps({"title": title_of(parts), "fonts": fonts.families, "parts": content})
     template: Any = Path(__file__).with_name("report.typ").read_bytes()
-    return typst.compile(template, font_paths=[str(Path(bundled_file()).parent)], sys_inputs={"data": data})
+    typeset = partial(typst.compile, template, font_paths=[str(Path(bundled_file()).parent)], sys_inputs={"data": data})
+    try:
+        return apart(typeset, "the PDF", len(data))  # out of memory, Typst ends the process that it runs in
+    except InputError as error:
+        raise MemoryError from error

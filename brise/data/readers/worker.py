@@ -1,7 +1,8 @@
 """Runs a reader in a second process, so that a library that crashes, hangs or fills the memory ends only that one.
 
-Files and tables pass through pipes. The process is started afresh, not by `multiprocessing`, which would run the
-caller's script again. It is kept for the next file, since starting it takes longer than most readings.
+A PDF is typeset there too. Files and tables pass through pipes. The process is started afresh, not by
+`multiprocessing`, which would run the caller's script again. It is kept for the next file, since starting it takes
+longer than most readings.
 """
 
 import atexit

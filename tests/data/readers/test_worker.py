@@ -83,3 +83,13 @@ def test_a_script_needs_no_main_guard_and_nothing_is_written(tmp_path):
     ran = subprocess.run([sys.executable, "script.py"], cwd=tmp_path, env=environment, capture_output=True, text=True)
     assert (ran.stdout.split(), ran.stderr) == (["once", "80"], "")
     assert sorted(path.name for path in tmp_path.iterdir()) == ["a.parquet", "script.py"]
+
+
+def test_a_pdf_that_ends_its_process_is_a_message_and_the_next_is_written(monkeypatch, tmp_path):
+    found = brise.analyse(cohort(), brise.Settings(group="group", permutations=0))
+    with monkeypatch.context() as patch:
+        patch.setattr("brise.report.to_pdf.partial", lambda *_, **__: os.abort)
+        with pytest.raises(brise.InputError, match="ran out of memory"):
+            found.write_report(tmp_path / "a.pdf")
+    found.write_report(tmp_path / "a.pdf")
+    assert (tmp_path / "a.pdf").read_bytes().startswith(b"%PDF")
