@@ -14,7 +14,7 @@ from brise.cli.summary import summary
 from brise.data.readers import Source
 from brise.errors import InputError
 from brise.phrases import listing
-from brise.report import render, require_format
+from brise.report import preparing, render, require_format
 from brise.report.paths import ending, require_folder
 from brise.text import say, storable
 
@@ -68,11 +68,15 @@ def run(arguments: argparse.Namespace) -> None:
         for line in remedy_lines(error.message, settings, bench):
             error.add_note(line)
         raise
-    for path, kind in zip(arguments.report, kinds, strict=True):
-        save(path, render(analysis, kind, arguments.with_subjects))
+    if set(kinds) - {"json"} and preparing.is_slow(analysis):
+        preparing.prepare(analysis, show_progress)
+        show_progress("", 1)
+    # The result comes first, so that a report that fails does not take it along.
+    say(render(analysis, "json").decode() if arguments.json else summary(analysis, bench))
     if arguments.save_settings:
         save(arguments.save_settings, analysis.pinned_settings.to_json().encode())
-    say(render(analysis, "json").decode() if arguments.json else summary(analysis, bench))
+    for path, kind in zip(arguments.report, kinds, strict=True):
+        save(path, render(analysis, kind, arguments.with_subjects))
 
 
 def _files_meant(path: str, bench: Workbench) -> list[str]:

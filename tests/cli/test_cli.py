@@ -135,3 +135,15 @@ def test_include_takes_back_what_saved_settings_leave_out(cli, tmp_path):
     (tmp_path / "s.json").write_text(brise.Settings(group="group", exclude=("age", "smoker")).to_json(), "utf-8")
     unused = json.loads(cli("run a.csv --settings s.json --permutations 0 --include age --json")[1])["unused_columns"]
     assert "smoker" in unused and "age" not in unused
+
+
+def test_a_slow_report_shows_progress_and_a_failed_one_leaves_the_result_and_the_settings(cli, tmp_path, monkeypatch):
+    def fail(parts):
+        raise MemoryError
+
+    monkeypatch.setattr("brise.report.preparing._QUICK_SUBJECTS", 10)
+    monkeypatch.setattr("brise.report.to_html.write", fail)
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    code, out, err = cli("run a.csv --group group --permutations 99 --report r.html --save-settings s.json")
+    assert code == 2 and "Making Table 1: " in err and "ran out of memory" in err
+    assert "evidence" in out and (tmp_path / "s.json").exists()
