@@ -41,7 +41,7 @@ def say(value: object, stream: TextIO | None = None, end: str = "\n") -> None:
             visible(str(value)).encode(encoding, "backslashreplace").decode(encoding), end=end, file=stream, flush=True
         )
     except OSError as error:
-        if error.errno not in (errno.EPIPE, errno.EINVAL):  # the second is Windows's word for the first
-            raise
         with open(os.devnull, "wb") as nowhere:  # or Python would fail again, when it flushes on leaving
             os.dup2(nowhere.fileno(), stream.fileno())
+        if error.errno not in (errno.EPIPE, errno.EINVAL):  # the second is Windows's word for the first
+            raise

@@ -260,3 +260,12 @@ def test_a_command_ends_quietly_when_its_reader_has_left(words, pytestconfig):
         os.close(reader)
         os.close(writer)
         assert (running.stderr.read(), running.wait()) == (b"", 0)
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs /dev/full")
+def test_a_full_disk_is_a_message(monkeypatch, capsys, pytestconfig):
+    table = str(pytestconfig.rootpath / "tests/fixtures/simulated.csv")
+    with open("/dev/full", "w") as full, monkeypatch.context() as patch:
+        patch.setattr(sys, "stdout", full)
+        assert main(["run", table, "--group", "group", "--permutations", "0"]) == 2
+    assert "The disk is full" in capsys.readouterr().err

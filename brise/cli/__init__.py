@@ -1,6 +1,7 @@
 """The `brise` command."""
 
 import argparse
+import errno
 import sys
 from collections.abc import Sequence
 from typing import Any
@@ -41,6 +42,11 @@ def main(argv: Sequence[str] | None = None) -> int:
     except InputError as error:
         remedies = getattr(error, "__notes__", [])  # added by the command, which knows the settings
         say("\n".join([f"brise: {error}", *remedies]), sys.stderr)
+        return 2
+    except OSError as error:
+        if error.errno != errno.ENOSPC:
+            raise
+        say("brise: The disk is full, so the output is incomplete. Make room, and run this again.", sys.stderr)
         return 2
     except KeyboardInterrupt:
         return 130  # what shells report for Ctrl-C
