@@ -109,6 +109,7 @@ def test_the_command_writes_a_pdf_in_bounded_memory_and_no_controls_to_an_ascii_
     )  # fmt: skip
     assert (ran.returncode, ran.stderr) == (0, b"")
     assert f"=1+1{CODES}" in ran.stdout.decode("ascii") and not RAW.search(ran.stdout.decode("ascii"))
+    assert len(ran.stdout) < 3 * len(ESSAY)
     assert f"=1+1{CODES}" in "".join(pypdf.PdfReader(tmp_path / "r.pdf").pages[0].extract_text().split())
 
 

@@ -1,6 +1,8 @@
 """An analysis as the text that `brise run` prints."""
 
 import textwrap
+from collections.abc import Callable
+from functools import partial
 
 import pandas as pd
 
@@ -17,7 +19,7 @@ from brise.cli.console import on_one_line
 from brise.cli.remedy_flags import remedy_lines
 from brise.messages import Message
 from brise.phrases import listing
-from brise.text import visible
+from brise.report.legible import long_names_of, with_short_names
 
 _WIDTH = 110  # about that of the widest table
 # Checks that are printed even if they do not warn.
@@ -28,12 +30,13 @@ _TRY_OVERALL = "This project's overall test often finds more (--overall). Run no
 
 def summary(analysis: Finished, bench: Workbench) -> str:
     cohort = analysis.cohort
+    paragraph = partial(_paragraph, with_short_names(long_names_of(analysis)))
 
     def told(message: Message, lead: str) -> str:
         text = findings.in_full(message)
         if message.examples:
             text += f" For example: {message.examples}."
-        return "\n".join([_paragraph(text, lead), *remedy_lines(message, analysis.settings, bench)])
+        return "\n".join([paragraph(text, lead), *remedy_lines(message, analysis.settings, bench)])
 
     modalities = [
         f"{block.spec.name} ({block.spec.distance}, {block.used.sum():,} subjects): "
@@ -44,35 +47,35 @@ def summary(analysis: Finished, bench: Workbench) -> str:
     unused = listing((f"{name} ({why})" for name, why in analyses_of(analysis)[0].unused_columns.items()), _MOST_UNUSED)
     notes += [told(check, "Note: ") for check in analysis.checks if check.kind in _ALWAYS_TOLD and not check.warning]
     sections = [
-        *(_of_several(analysis) if isinstance(analysis, Several) else _of_two(analysis)),
-        "\n".join(_paragraph(text, "Modality: ") for text in modalities),
-        "\n".join([*notes, _paragraph(f"Not used: {unused}.", "Note: ")]),
+        *(_of_several(analysis, paragraph) if isinstance(analysis, Several) else _of_two(analysis, paragraph)),
+        "\n".join(paragraph(text, "Modality: ") for text in modalities),
+        "\n".join([*notes, paragraph(f"Not used: {unused}.", "Note: ")]),
         "\n".join(told(check, "Warning: ") for check in analysis.checks if check.warning),
-        _paragraph(findings.ASSUMPTION),
+        paragraph(findings.ASSUMPTION),
     ]
     return "\n\n".join(filter(None, sections))
 
 
-def _of_two(analysis: Analysis) -> list[str]:
+def _of_two(analysis: Analysis, paragraph: Callable[[str], str]) -> list[str]:
     verdict = [analysis.verdict, *analysis.after_the_verdict]
     could_find_more = analysis.can_reach_level and not analysis.conclusion.is_finding
     if analysis.settings.primary == "c" and could_find_more and not analysis.result.overall:
         verdict.append(_TRY_OVERALL)
     shown = (tables.tests(analysis), analysis.flow, study_design.balance(analysis.result))
     return [
-        "\n".join(map(_paragraph, verdict)),
-        _paragraph(" ".join(how_much.sentences(analysis))),
-        _paragraph(" ".join(analysis.under_both_assumptions)),
+        "\n".join(map(paragraph, verdict)),
+        paragraph(" ".join(how_much.sentences(analysis))),
+        paragraph(" ".join(analysis.under_both_assumptions)),
         *map(_table, shown),
     ]
 
 
-def _of_several(several: Several) -> list[str]:
+def _of_several(several: Several, paragraph: Callable[[str], str]) -> list[str]:
     return [
-        "\n".join(map(_paragraph, [several.verdict, *several.sentences])),
+        "\n".join(map(paragraph, [several.verdict, *several.sentences])),
         _table(several_tables.comparisons(several)),
-        _paragraph(several_tables.comparisons_remark(several)),
-        _paragraph(" ".join(leading_sentences(several))) if several.any_pair.where else "",
+        paragraph(several_tables.comparisons_remark(several)),
+        paragraph(" ".join(leading_sentences(several))) if several.any_pair.where else "",
         _table(several_tables.subjects_by_group(several)),
     ]
 
@@ -83,5 +86,5 @@ def _table(table: pd.DataFrame) -> str:
     return tables.as_text(table).map(on_one_line).rename(columns=on_one_line).to_string(index=False)
 
 
-def _paragraph(text: str, lead: str = "") -> str:
-    return textwrap.fill(visible(text), _WIDTH, initial_indent=lead, subsequent_indent=" " * len(lead))
+def _paragraph(as_shown: Callable[[str], str], text: str, lead: str = "") -> str:
+    return textwrap.fill(as_shown(text), _WIDTH, initial_indent=lead, subsequent_indent=" " * len(lead))

@@ -14,6 +14,19 @@ _SHORTENED = f"Names of over {LONGEST} characters are shortened at “…”. Th
 
 def legible(parts: Iterable[Part], long_names: Iterable[str] = ()) -> list[Part]:
     """For print. A name stands in many sentences and cells, so a pasted essay would fill page after page."""
+    long_names = list(long_names)
+    as_shown = with_short_names(long_names)
+    shown = [
+        OnePage([_reworded(one, as_shown) for one in part.parts])
+        if isinstance(part, OnePage)
+        else _reworded(part, as_shown)
+        for part in parts
+    ]
+    return [*shown, Text("small", _SHORTENED)] if long_names else shown
+
+
+def with_short_names(long_names: Iterable[str]) -> Callable[[str], str]:
+    """A function that shortens these names wherever they stand in a text, and makes it visible."""
     short = {name: shortened(name) for name in sorted(long_names, key=len, reverse=True)}
 
     def as_shown(text: str) -> str:
@@ -21,13 +34,7 @@ def legible(parts: Iterable[Part], long_names: Iterable[str] = ()) -> list[Part]
             text = text.replace(name, short[name])
         return visible(text)
 
-    shown = [
-        OnePage([_reworded(one, as_shown) for one in part.parts])
-        if isinstance(part, OnePage)
-        else _reworded(part, as_shown)
-        for part in parts
-    ]
-    return [*shown, Text("small", _SHORTENED)] if short else shown
+    return as_shown
 
 
 def long_names_of(analysis: Finished) -> list[str]:

@@ -9,11 +9,13 @@ from brise.analysis.tables import leading, tables
 from brise.analysis.verdict import findings
 from brise.analysis.words import how_much
 from brise.figures.separation import held_out_scores
+from brise.figures.wrapping import shortened
 from brise.messages import Message
 from brise.phrases import counted
 from brise.ui import session, stages, widgets
 
 _PICTURE_HEIGHT = 215
+_LONGEST_NAME = 80  # characters; a longer one would push the other columns out of view
 _MEANINGS = {
     "c": "Pools all patterns: are subjects' neighbours from their own group more often than by chance?",
     "v": "The same question for each pair of patterns, so effects in opposite directions do not cancel.",
@@ -67,7 +69,7 @@ def _in_what(analysis: Analysis) -> None:
     if table.empty:
         st.markdown(widgets.plain(" ".join(where.sentences)))
         return
-    cells = tables.as_text(table).map(widgets.plain).rename(columns=widgets.plain)
+    cells = tables.as_text(table).map(shortened, longest=_LONGEST_NAME).map(widgets.plain).rename(columns=widgets.plain)
     st.table(cells, border="horizontal", hide_index=True, alt="The leading variables")
     more = len(leading.standing_out(analysis)) - len(table)
     rest = f" {counted(more, 'more variable')} {'stands' if more == 1 else 'stand'} out." if more else ""
