@@ -50,6 +50,7 @@ class Workbench:
         self.sources = [replace(source, name=name) for source, name in zip(sources, names, strict=True)]
         self.credit, self.interactive = credit, interactive
         self._stages: dict[str, tuple[Any, Any]] = {}
+        self._gave_a_dataset = False
         self.first_looks: dict[frozenset[str], Look] = {}  # by the groups' names as found
 
     def _stage(self, name: str, key: Any, make: Callable[[], T]) -> T:
@@ -66,6 +67,11 @@ class Workbench:
         if isinstance(stage[1], InputError):
             raise stage[1]
         return stage[1]
+
+    @property
+    def was_refused(self) -> bool:
+        """Whether its files were tried, and have never given subjects."""
+        return "tables" in self._stages and not self._gave_a_dataset
 
     def remember(self, name: str, owner: object, make: Callable[[], T]) -> T:
         """Keeps what was made from a stage's outcome, such as a figure, until that outcome is replaced."""
@@ -86,6 +92,7 @@ class Workbench:
             guessed = self._dataset("dataset", settings)
         except InputError as error:
             raise self._with_a_design(error, settings) from None
+        self._gave_a_dataset = True
         if kept := to_keep_as_written(guessed.notes, settings):
             return self._dataset("dataset as named", replace(settings, as_written=(*settings.as_written, *kept)))
         return guessed

@@ -28,7 +28,11 @@ def check(message: Message) -> None:
 def refusal(error: InputError) -> None:
     st.error(_text(error.message))
     _buttons(error.message, "refusal")
-    undo_button()
+    state = session.current()
+    if state.has_work_to_go_back_to:
+        st.button("Go back to the data that was open", on_click=state.back_to_the_work)
+    else:
+        undo_button()
 
 
 def undo_button(label: str = "Undo the last change") -> None:

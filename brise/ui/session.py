@@ -100,11 +100,22 @@ class Session:
             self.bench, self.stopped, self.files_changed = bench, None, None
             self.edits += 1
 
+    @property
+    def has_work_to_go_back_to(self) -> bool:
+        """Whether files that were refused have taken the place of data that was read."""
+        return bool(self.bench and self.bench.was_refused) and any(not bench.was_refused for bench, _ in self.history)
+
+    def back_to_the_work(self) -> None:
+        while self.has_work_to_go_back_to:
+            self.undo()
+
     def _move_to(self, bench: Workbench | None, settings: Settings) -> None:
         if self.bench:
             self.history.append((self.bench, self.settings))
-        recent = list(dict.fromkeys(earlier for earlier, _ in reversed(self.history)))[:_DATA_SETS_KEPT]
-        self.history = [step for step in self.history if step[0] in recent]
+        recent = list(dict.fromkeys(earlier for earlier, _ in reversed(self.history)))
+        # Files that were refused must not push out the visitor's work, so only the last of them stays.
+        kept = [*[earlier for earlier in recent if not earlier.was_refused][:_DATA_SETS_KEPT], *recent[:1]]
+        self.history = [step for step in self.history if step[0] in kept]
         self.bench, self.settings, self.stopped, self.files_changed = bench, settings, None, None
         self.edits += 1
 

@@ -130,7 +130,7 @@ def test_bad_input_is_explained_and_the_work_stays(visit, write):
     visitor.uploads(write("%PDF-1.7", "letter.csv"))
     visitor.sees("letter.csv is a PDF document")
     visitor.settle()  # the rest of the page is still moving
-    visitor.clicks("Undo the last change")
+    visitor.clicks("Go back to the data that was open")
     visitor.sees("Comparing “died” (161) with “alive” (232)")
 
 

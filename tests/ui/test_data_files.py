@@ -2,6 +2,7 @@ import files
 from dashboard import find, opened
 
 from brise.data.choices import FileOptions
+from brise.data.readers import Source
 
 
 def test_long_form_can_be_chosen_on_the_data_page():
@@ -22,3 +23,14 @@ def test_every_reading_option_has_a_control():
     keys = {str(widget.key) for widget in app.selectbox}
     for name in set(vars(FileOptions())) - {"sheets"}:
         assert any(key.startswith(f"{name} ") for key in keys), name
+
+
+def test_refused_files_never_push_out_the_work_and_one_click_brings_it_back():
+    app = opened("data", title="My study")
+    state = app.session_state["session"]
+    bench, settings = state.bench, state.settings
+    for number in range(5):
+        state.open([Source(f"empty {number}.csv", b"")])
+        assert "is empty" in app.run().error[0].value
+    assert not find(app.button, "Go back to the data that was open").click().run().error
+    assert (state.bench, state.settings) == (bench, settings)
