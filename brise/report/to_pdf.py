@@ -55,7 +55,8 @@ def write(parts: list[Part]) -> bytes:
     content = [_content(part) for part in fonts.noted(parts, "this PDF")]
     data = json.dumps({"title": title_of(parts), "fonts": fonts.families, "parts": content})
     template: Any = Path(__file__).with_name("report.typ").read_bytes()
-    typeset = partial(typst.compile, template, font_paths=[str(Path(bundled_file()).parent)], sys_inputs={"data": data})
+    folders = [str(Path(bundled_file()).parent)]
+    typeset: Any = partial(typst.compile, template, font_paths=folders, sys_inputs={"data": data})
     try:
         return apart(typeset, "the PDF", len(data))  # out of memory, Typst ends the process that it runs in
     except InputError as error:
