@@ -85,6 +85,7 @@ WIDE = [
     Case("The same, overall test", 500, 60_000, features_in_rows=True, flags=_OVERALL),
     Case("The same shape in counts", 500, 60_000, features_in_rows=True, counts=True),
     Case("1,000 × 60,000, features in rows", 1000, 60_000, features_in_rows=True),
+    Case("100 × 45,000, features in rows", 100, 45_000, features_in_rows=True),
 ]
 GROWING = [
     Case("2,500 × 100, the usual size", 2500, 100, decimals=2, blocks=True),
