@@ -58,7 +58,7 @@ def apart(read: Callable[[], T], file: str, size: int, memory: int | None = None
         try:
             worker = _Worker()
         except OSError as error:
-            warnings.warn(f"There is no guard against crashes for {file}: {error}", stacklevel=2)
+            warnings.warn(f"{file} is handled without a guard against crashes: {error}", stacklevel=2)
             return read()
     try:
         value, error_raised, warned = worker.run(read, file, size, min(memory or sys.maxsize, limits.READING_BYTES))
