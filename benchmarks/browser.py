@@ -17,7 +17,7 @@ _LESSONS = ("Why not drop or impute", "Why shuffle within patterns", "When BRISE
 def browser() -> None:
     from playwright.sync_api import sync_playwright  # here, so that it is not in the memory of the other cases
 
-    from benchmarks.driver import ROOT, Visitor, find_chromium, serve
+    from benchmarks.driver import PATIENCE_MS, ROOT, Visitor, find_chromium, serve
 
     rows: list[tuple[str, str, str]] = []
 
@@ -26,6 +26,8 @@ def browser() -> None:
         start = time.perf_counter()
         yield
         while not visitor.main.locator(selector).count():
+            if time.perf_counter() - start > PATIENCE_MS / 1000:
+                raise SystemExit(f"{step}: the page never showed {selector}.")
             visitor.page.wait_for_timeout(20)
         rows.append((step, f"{time.perf_counter() - start:.1f}", target))
 
@@ -41,9 +43,12 @@ def browser() -> None:
             visitor.uploads(file)
             visitor.clicks("Skip to the result")
         pages = {
-            "Missingness": "text=BRISE keeps", "Set-up": "text=Columns not used", "Report": "text=Save the settings",
-            "Data": "text=Load saved settings", "Results": "text=What no check can prove",
-        }  # fmt: skip
+            "Missingness": "text=How many subjects are kept",
+            "Set-up": "text=Columns not used",
+            "Report": "text=Save the settings",
+            "Data": "text=Load saved settings",
+            "Results": "text=What no check can prove",
+        }
         for title, selector in pages.items():
             visitor.settle()
             with timed(f"Switch to {title}", selector, "about 1"):
