@@ -108,7 +108,8 @@ def test_an_idle_tab_keeps_its_work_and_a_closed_one_loses_it_and_is_told(server
     assert {"Source", "Analysis", "session", "deferred download", "download"} <= before
     for _ in range(2):
         server.wait(KEPT_SECONDS)
-    assert before == set(server.held())
+    # A file that the browser has already fetched is no work. It goes whenever any tab's closing sets off a tidying.
+    assert before - {"download"} == set(server.held()) - {"download"}
     visitor.page.reload()
     visitor.downloads("JSON")
 
