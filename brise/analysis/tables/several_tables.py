@@ -32,11 +32,12 @@ def comparisons(several: Several) -> pd.DataFrame:
 
 def comparisons_remark(several: Several) -> str:
     count = len(several.compared)
-    allowed = f"Report the adjusted ones, which allow for {count} comparisons by Holm's method."
+    adjusted = f"Report the adjusted ones, which allow for {count} comparisons by Holm's method."
+    if count == 1:
+        adjusted = f"They are {how_adjusted(count)}."
     said = (
-        f"P-values are from {TEST_NAMES[several.settings.primary]}. "
-        f"{allowed if count > 1 else f'They are {how_adjusted(count)}.'} The separation (AUC) is 0.5 by chance and "
-        "1 if perfect; its intervals are not adjusted, so they are no tests."
+        f"P-values are from {TEST_NAMES[several.settings.primary]}. {adjusted} The separation (AUC) is 0.5 by chance "
+        "and 1 if perfect; its intervals are not adjusted, so they are no tests."
     )
     own = [getattr(one.result, several.settings.primary).pvalue for one in several.compared.values()]
     if (several.comparisons["pvalue"].dropna().to_numpy() > own).any():

@@ -12,6 +12,7 @@ from brise.analysis.analysed.study_design import in_brief
 from brise.analysis.finished import Finished, adjusted_for, analyses_of, groups_among, in_any_pair
 from brise.analysis.prepared import is_too_wide_to_test_unasked
 from brise.analysis.settings import TEST_NAMES
+from brise.analysis.several_groups.correction import is_adjusted
 from brise.analysis.several_groups.several import Several
 from brise.analysis.tables.characteristics import MEAN, MEDIAN, Described, characteristics
 from brise.analysis.verdict.findings import shuffles_of
@@ -190,7 +191,7 @@ class TableOne:
         role = "" if where.is_primary else ", a secondary analysis"
         size = f"{where.found.n:,} subjects, {shuffles_of(where.result, where.test)[0]:,} permutations"
         tested, over = "all variables", ""
-        if (correction := where.conclusion.correction) and correction.comparisons > 1:
+        if (correction := where.conclusion.correction) and is_adjusted(correction):
             tested += f" in {counted(correction.comparisons, 'pair')} of groups"
         if isinstance(self.analysis, Several):
             size, over = f"run on {counted(len(cohorts), 'pair')}", ", over the pairs"
