@@ -18,7 +18,7 @@ def is_slow(finished: Finished) -> bool:
 
 
 def prepare(finished: Finished, progress: Progress) -> None:
-    steps = [step for analysis in analyses_of(finished) for step in _steps(analysis)]
+    steps = [step for analysis in analyses_of(finished) for step in _steps(analysis, analysis is finished)]
     steps.append(("Making Table 1", lambda: TableOne.of(finished).table))
     if isinstance(finished, Analysis):
         steps.append(("Trying other values of k", partial(finished.sweep, silent)))
@@ -27,10 +27,11 @@ def prepare(finished: Finished, progress: Progress) -> None:
         work()
 
 
-def _steps(analysis: Analysis) -> list[tuple[str, Callable[[], object]]]:
+def _steps(analysis: Analysis, by_modality: bool) -> list[tuple[str, Callable[[], object]]]:
+    """A report of several groups gives no pair's separation by modality."""
     return [
         ("Running the checks", lambda: analysis.checks),
         ("Testing under the other assumption", lambda: analysis.other_assumption),
-        ("Measuring the separation", lambda: analysis.separation),
+        ("Measuring the separation", lambda: analysis.separation if by_modality else analysis.separation_alone),
         ("Testing the variables", lambda: VariableTests.of(analysis).where),
     ]

@@ -63,3 +63,11 @@ def test_a_wide_tables_variables_are_tested_only_on_request_and_the_report_says_
     assert "single variables were not tested" in plain.methods_paragraph and "stood out" not in plain.results_paragraph
     assert asked.table_one().iloc[:, -1].min() == 0.01 and "not tested" not in asked.methods_paragraph
     assert b"only on request" in render(plain, "html")
+
+
+def test_preparing_several_groups_measures_the_separations_that_their_report_gives(monkeypatch):
+    table = files.cohort().assign(group=["a", "b", "c", "c"] * 20)
+    found = brise.analyse_groups(table, brise.Settings(group="group", permutations=99))
+    preparing.prepare(found, lambda step, done: None)
+    monkeypatch.setattr("brise.analysis.analysis.separation", refuse)
+    assert b"AUC" in render(found, "html")
