@@ -8,6 +8,7 @@ import dataclasses
 import gzip
 import json
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 import pandas as pd
@@ -42,8 +43,19 @@ ANALYSES = {
 }
 
 
+def _drawn(scenario, rng):
+    """A simulated cohort that is the same on every processor.
+
+    Processors round exp and products differently, and a value's last bit decides which shuffles a seed gives. On this
+    grid that bit is gone, and sums are exact.
+    """
+    sample = draw(scenario, rng)
+    on_grid = {name: np.rint(block * 2**16) / 2**16 for name, block in sample.modalities.items()}
+    return dataclasses.replace(sample, modalities=on_grid)
+
+
 def _cohort(setting="I-a", **options):
-    sample = draw(Scenario(setting, **{"m": 40, "n": 50, "d": 12} | options), rng=1)
+    sample = _drawn(Scenario(setting, **{"m": 40, "n": 50, "d": 12} | options), rng=1)
     return sample.modalities, sample.groups
 
 
@@ -74,8 +86,13 @@ def _farther_between(pairs, in_x):
 
 
 def _readme():
-    cohort = draw(Scenario("I-a"), rng=0)
+    cohort = _drawn(Scenario("I-a"), rng=0)
     return brise.compare(cohort.modalities, cohort.groups, k=10, rng=0)
+
+
+def _rejection_rates():
+    with mock.patch(f"{rejection_rates.__module__}.draw", _drawn):
+        return rejection_rates(Scenario(m=30, n=30, d=6, shift=0.6), METHODS, runs=6, permutations=99)
 
 
 SITES = np.arange(90) % 2
@@ -102,7 +119,7 @@ CALLS = {
     "bpet-mmd": lambda: brise.bpet(*_cohort(), "mmd", permutations=199, rng=0, balance=True),
     "bpet-own": lambda: brise.bpet(*_cohort(), _farther_between, permutations=99, rng=0),
     "draw": lambda: draw(Scenario("II-b", m=5, n=8, d=4, missingness="one"), rng=0).to_frame(),
-    "rejection-rates": lambda: rejection_rates(Scenario(m=30, n=30, d=6, shift=0.6), METHODS, runs=6, permutations=99),
+    "rejection-rates": _rejection_rates,
 }
 _NULL_VALUES_KEPT = 50
 

@@ -2,10 +2,13 @@
 
 import json
 
+import numpy as np
 import pytest
+from released import recording
 from released.recording import ANALYSES, CALLS, analysed, as_json, recorded
 
 import brise
+from brise.simulate import draw
 
 RECORDED_ANALYSES, RECORDED_CALLS = recorded("analyses"), recorded("calls")
 WORDING = {"warnings", "notes", "checks", "methods", "findings", "note", "unused_columns", "versions"}
@@ -57,6 +60,18 @@ def assert_kept(found, released, path=()):
 
 @pytest.mark.parametrize("name", CALLS)
 def test_a_library_call_gives_what_it_gave(name):
+    assert_kept(as_json(CALLS[name]()), RECORDED_CALLS[name])
+
+
+@pytest.mark.parametrize("name", ["precomputed", "function", "strata", "bpet-energy", "rejection-rates"])
+def test_another_processors_rounding_of_the_simulated_data_changes_nothing(name, monkeypatch):
+    def rounded_otherwise(scenario, rng):
+        sample = draw(scenario, rng)
+        for block in sample.modalities.values():
+            block[::3] = np.nextafter(block[::3], np.inf)
+        return sample
+
+    monkeypatch.setattr(recording, "draw", rounded_otherwise)
     assert_kept(as_json(CALLS[name]()), RECORDED_CALLS[name])
 
 
