@@ -138,7 +138,12 @@ def column_editor(dataset: Dataset) -> None:
         first.selectbox,
         "A value such as <0.5 counts as",
         "detection_limits",
-        {"limit": "the limit (0.5)", "half": "half of it (0.25)", "missing": "missing"},
+        {
+            "limit": "the limit (0.5)",
+            "half": "half of it (0.25)",
+            "missing": "missing",
+            "own": "its own limit, where limits differ",
+        },
     )
     widgets.bound(
         second.multiselect,

@@ -11,7 +11,7 @@ from brise.data.choices import EVERY, DetectionLimits, TableSettings
 from brise.data.columns.numbers import MOST_DIGITS, spelling
 from brise.data.columns.reinterpreting import Reinterpreter
 from brise.data.columns.together import survey
-from brise.data.notes import note
+from brise.data.notes import note, warning
 from brise.data.table import Column, Table, number_text
 from brise.messages import Message, Remedy
 from brise.phrases import listing
@@ -19,6 +19,8 @@ from brise.phrases import listing
 _MOST_COUNTS_BESIDE_A_BOUND = 4  # in 0, 1, 2, >2 the bound is a category, and no detection limit
 _GENOTYPE = re.compile(r"([a-z])/?\1", re.IGNORECASE)  # in AA, Aa and aa, case is the meaning
 _LIMIT_COUNTS_AS = {"limit": "the limit itself", "half": "half of a lower limit", "missing": "missing"}
+_TOO_FEW_TO_MATTER = 0.25  # cells, as a multiple of the root of their number: they could hardly move a z-score
+ONE_LIMIT = "one-detection-limit"
 
 
 def as_numbers(column: Column) -> dict[str, float]:
@@ -32,6 +34,8 @@ class _Done:
 
     blanked: dict[str, int] = field(default_factory=dict)
     beyond_limit: dict[str, int] = field(default_factory=dict)
+    one_limit: list[str] = field(default_factory=list)
+    limits: list[str] = field(default_factory=list)  # those columns, each with its limit
     merged: list[str] = field(default_factory=list)
 
 
@@ -64,8 +68,8 @@ def _notes(done: _Done, files: tuple[str, ...], limits: DetectionLimits) -> list
         notes.append(note("codes-blanked", text, columns=done.blanked, files=files))
     if done.beyond_limit:
         text = (
-            f"Values beyond a detection limit, such as <0.5, count as {_LIMIT_COUNTS_AS[limits]} in: "
-            f"{with_counts(done.beyond_limit)}."
+            "Values beyond a detection limit, such as <0.5, count as "
+            f"{_LIMIT_COUNTS_AS.get(limits, 'their own limit')} in: {with_counts(done.beyond_limit)}."
         )
         other_ways = [
             Remedy.of(f"Count them as {words}", "detection_limits", way)
@@ -73,6 +77,20 @@ def _notes(done: _Done, files: tuple[str, ...], limits: DetectionLimits) -> list
             if way != limits
         ]
         notes.append(note("detection-limits", text, *other_ways, columns=done.beyond_limit, files=files))
+    if done.one_limit and limits != "own":
+        text = (
+            f"Where detection limits differ, the coarsest was applied to all values: {listing(done.limits)}. Different "
+            "limits would look like a difference between subjects."
+        )
+        way = Remedy.of("Keep each value's own limit", "detection_limits", "own")
+        notes.append(note(ONE_LIMIT, text, way, columns=done.one_limit, files=files))
+    elif done.one_limit:
+        text = (
+            f"Detection limits differ in: {listing(done.one_limit)}. If they go with the group, that alone can look "
+            "like a difference."
+        )
+        way = Remedy.of("Apply the coarsest limit to all", "detection_limits", "limit")
+        notes.append(warning("several-detection-limits", text, way, columns=done.one_limit, files=files))
     if done.merged:
         text = f"Labels that differ only in case, spacing or a final full stop were merged in: {listing(done.merged)}."
         keep_apart = Remedy.of("Keep them apart", "keep_case", True)
@@ -107,14 +125,38 @@ def _as_measured(column: Column, limits: DetectionLimits, done: _Done) -> Column
         if exact == 0 or (exact <= _MOST_COUNTS_BESIDE_A_BOUND and not has_fractions):
             return None
         done.beyond_limit[column.name] = int(np.isin(column.texts(), bounded).sum())
-        for text in bounded:
+        signs = {text: text[0] for text in bounded}
+        for sign, limit, beyond in _coarsest_limits(dict(zip(texts, column.counts(), strict=True)), numbers):
+            done.one_limit.append(column.name)
+            done.limits.append(f"{column.name} ({sign}{number_text(limit)})")
+            if limits != "own":
+                numbers |= dict.fromkeys(beyond, limit)
+                signs |= dict.fromkeys(beyond, sign)
+        for text, sign in signs.items():
             if limits == "missing":
                 numbers[text] = np.nan
-            elif limits == "half" and text[0] in "<≤":
+            elif limits == "half" and sign in "<≤":
                 numbers[text] /= 2
     if any(len(text) > MOST_DIGITS and text.isdigit() for text in texts):
         return None
     return column.recoded([numbers[text] for text in texts], None)
+
+
+def _coarsest_limits(counts: dict[str, int], numbers: dict[str, float]) -> list[tuple[str, float, list[str]]]:
+    """For each end that has several limits, or values beyond its limit: the sign, that limit, and the texts beyond it.
+
+    A limit that only a few cells have, as of one diluted sample, is not put on all the others.
+    """
+    few, found = _TOO_FEW_TO_MATTER * np.sqrt(sum(counts.values())), []
+    for signs, way in (("<≤", 1), (">≥", -1)):
+        bounded = sorted((text for text in counts if text[0] in signs), key=lambda text: -way * numbers[text])
+        enough = np.flatnonzero(np.cumsum([counts[text] for text in bounded]) > few)
+        if len(enough):
+            limit = numbers[bounded[enough[0]]]
+            beyond = [text for text in counts if way * numbers[text] < way * limit]
+            if sum(counts[text] for text in beyond) > few:
+                found.append((signs[0], limit, beyond))
+    return found
 
 
 def _with_spellings_merged(column: Column, done: _Done) -> Column:
