@@ -89,6 +89,7 @@ class CohortSettings(TableSettings):
     modalities: tuple[ModalitySpec, ...] | None = None
     patchy: tuple[str, ...] = ()  # beside given modalities: columns in none, which the overall test reads too
     blanks: Blanks = "trim"
+    most_averaged: int | None = None  # of a subject's rows, with repeats="mean"; 0 for all
     strata: tuple[str, ...] = ()  # what is adjusted for: categories and numbers
     bands: dict[str, tuple[float, ...]] = field(default_factory=dict)
     adjustment: Adjustment = "cells"  # "quartiles" repeats what version 1 did to numbers

@@ -73,6 +73,10 @@ def _subjects(dataset: Dataset | None, read: list[Table]) -> None:
         help="The rows of a REDCap export with events become a modality per visit unless you choose otherwise.",
     )
     widgets.choice(third.selectbox, "Column that names or orders the visits", "visit_column", {None: GUESS} | names)
+    if (settings := session.current().settings).repeats == "mean":
+        counts = {count: f"the first {count}" for count in sorted({1, 2, 3, 5, settings.most_averaged or 1})}
+        options = {None: "as many as the groups have alike", 0: "all"} | counts
+        widgets.choice(second.selectbox, "Values to average", "most_averaged", options)
     if len(read) > 1:
         widgets.choice(
             first.selectbox,

@@ -20,9 +20,9 @@ from brise.data.subjects.id_column import Keyed, find_id
 from brise.data.subjects.joining import joinable, matched, row_ids
 from brise.data.subjects.kept_rows import RowsOfIds, align_rows, keeps_rows
 from brise.data.subjects.long_form import given_long_form, long_form
-from brise.data.subjects.merging import merge_columns
+from brise.data.subjects.merging import merge_columns, name_apart
 from brise.data.subjects.pivoting import pivot, require_long_columns
-from brise.data.subjects.repeats import one_row_each
+from brise.data.subjects.repeats import Averaged, one_row_each
 from brise.data.subjects.samples import joined_on_samples
 from brise.data.subjects.stacking import stack_alike
 from brise.data.table import Column, Declared, Table, match_name, require_name, unique_names
@@ -42,6 +42,7 @@ class Dataset:
     notes: list[Message]
     files: tuple[str, ...]  # those that hold subjects
     kept_apart_by: str | None = None  # the id that repeats, where each of its rows is a subject
+    averaged: dict[str, Averaged] = field(default_factory=dict)  # by column of means
 
     def column(self, wanted: str, role: str, setting: str | None = None, keep: Sequence[Change] = ()) -> Column:
         """The column that a user means; see `require_name`."""
@@ -60,6 +61,7 @@ class _Gathered:
     suspects: list[Suspect] = field(default_factory=list)
     stand_ins: set[str] = field(default_factory=set)  # given to rows without an id, which are then in no set
     varying: set[str] = field(default_factory=set)
+    averaged: dict[tuple[str, str], Averaged] = field(default_factory=dict)  # by table and column
     names: set[str] = field(default_factory=set)  # of the columns, with a column per test
     notes: list[Message] = field(default_factory=list)
 
@@ -95,7 +97,11 @@ class _Gathered:
             self.matrices.append((table.name, table.matrix, places))
         elif has_repeats and columns and id_column and not apart:
             table = replace(table, columns=columns)
-            columns, notes, varying = one_row_each(table, id_column.name, subject_of_row, joining, settings, bool(form))
+            columns, notes, varying, averaged = one_row_each(
+                table, id_column.name, subject_of_row, joining, settings, bool(form)
+            )
+            subject = places[subject_of_row]
+            self.averaged |= {(table.name, name): replace(one, subject=subject) for name, one in averaged.items()}
             self.notes += notes
             self.varying |= varying
         if joining:
@@ -157,6 +163,10 @@ def build_dataset(read: list[Table], settings: TableSettings) -> Dataset:
         },
         suspects=gathered.suspects,
         varying=gathered.varying,
+        averaged={
+            apart_name if (apart_name := name_apart(name, table)) in profiles else name: rows
+            for (table, name), rows in gathered.averaged.items()
+        },
         notes=said_once(_headerless_together(notes, read)),
         files=tuple(dict.fromkeys(file for table, _ in keyed for file in table.files)),
     )

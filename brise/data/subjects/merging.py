@@ -48,6 +48,10 @@ def _agree(first: Column, second: Column, rows: Bools) -> bool:
     return bool((first.texts()[rows] == second.texts()[rows]).all())
 
 
+def name_apart(column: str, table: str) -> str:
+    return f"{column} ({table})"
+
+
 def merge_columns(by_table: list[tuple[str, list[Column]]], notes: list[Message]) -> list[Column]:
     """Columns of one name are one column if they agree wherever both are known, and are otherwise kept apart."""
     merged: dict[str, Column] = {}
@@ -64,7 +68,7 @@ def merge_columns(by_table: list[tuple[str, list[Column]]], notes: list[Message]
                 merged[column.name] = together.take(np.where(earlier.known, rows, rows + len(both)))
                 same.append(column.name)
             else:
-                name = f"{column.name} ({table_name})"
+                name = name_apart(column.name, table_name)
                 name = unique_names([*merged, name])[-1] if name in merged else name
                 merged[name] = replace(column, name=name, renamed_from=column.source_name)
                 apart.append(name)

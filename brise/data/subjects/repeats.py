@@ -1,7 +1,7 @@
 """Several rows per subject into one."""
 
 import re
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -32,10 +32,36 @@ _HOW = {
 _RECORDED: dict[str, Repeats] = {"first": "first-recorded", "last": "last-recorded"}
 
 
+@dataclass(frozen=True, eq=False)
+class Averaged:
+    """The rows behind a column of means."""
+
+    rows: Column
+    subject: Ints  # by row
+    in_order: Ints
+    is_number: bool  # a category takes its most frequent value
+
+    def counts(self, subjects: int) -> Ints:
+        return np.bincount(self.subject[self.rows.known], minlength=subjects)
+
+    def means(self, subjects: int, most: int | None = None) -> Column:
+        """Of each subject's first `most` values, or of all."""
+        series = pd.Series(self.rows.values, self.subject)
+        if most is not None:
+            series = series.iloc[self.in_order].dropna().groupby(level=0).head(most)
+        if self.is_number:
+            return replace(self.rows, values=series.groupby(level=0).mean().reindex(range(subjects)).to_numpy())
+        counts = series.groupby(level=0).value_counts()
+        commonest = counts[counts == counts.groupby(level=0).transform("max")]
+        best = commonest.index.to_frame(index=False, name=["subject", "value"])
+        single = best.drop_duplicates("subject", keep=False)  # a draw has no most frequent value, and stays blank
+        return replace(self.rows, values=single.set_index("subject")["value"].reindex(range(subjects)).to_numpy())
+
+
 def one_row_each(
     table: Table, id_name: str, subject: Ints, joining: bool, settings: TableSettings, of_tests: bool
-) -> tuple[list[Column], list[Message], set[str]]:
-    """Columns with a row for each subject number, notes, and the columns that change within subjects.
+) -> tuple[list[Column], list[Message], set[str], dict[str, Averaged]]:
+    """Columns with a row for each subject number, notes, the columns that change within subjects, and the means' rows.
 
     `of_tests` says that the table had a row per test, so that first and last are those of each test.
     """
@@ -55,6 +81,7 @@ def one_row_each(
     slots = _visit_slots(subject, in_order, visit, table) if how == "visits" else []
     columns: list[Column] = []
     varying: set[str] = set()
+    averaged: dict[str, Averaged] = {}
     lost: dict[str, int] = {}  # how many subjects have a value, but not in the chosen row
     facts: list[str] = []  # about the subject, such as sex or the group
     for column in table.columns:
@@ -72,7 +99,9 @@ def one_row_each(
         elif how == "visits":
             columns += _by_visit(column, subject, count, slots, table)
         elif how == "mean":
-            columns.append(_averaged(column, subject, count, settings))
+            is_number = column.levels is None and settings.types.get(column.name) != "categorical"
+            averaged[column.name] = Averaged(column, subject, in_order, is_number)
+            columns.append(averaged[column.name].means(count))
         elif how in _RECORDED.values():
             columns.append(_recorded(column, subject, in_order if how == "first-recorded" else in_order[::-1]))
         else:
@@ -88,7 +117,7 @@ def one_row_each(
     if how == "mean" and not of_tests and (mixed := different_things(table, subject)):
         text = f"{_scales_in_words(mixed)}, and its mean mixes them."
         notes.append(warning("mean-of-different-things", text, _keep_apart(mixed), files=table.files))
-    return columns, notes, varying
+    return columns, notes, varying, averaged
 
 
 def _recorded(column: Column, subject: Ints, in_order: Ints) -> Column:
@@ -231,14 +260,3 @@ def _origin_at(form: str, visit: str, is_first: bool) -> str:
     if not form:
         return when
     return form if is_first else f"{form} at {when}"
-
-
-def _averaged(column: Column, subject: Ints, count: int, settings: TableSettings) -> Column:
-    series = pd.Series(column.values).groupby(subject)
-    if column.levels is None and settings.types.get(column.name) != "categorical":
-        return replace(column, values=series.mean().to_numpy())
-    counts = series.value_counts()
-    commonest = counts[counts == counts.groupby(level=0).transform("max")]
-    best = commonest.index.to_frame(index=False, name=["subject", "value"])
-    single = best.drop_duplicates("subject", keep=False)  # a draw has no most frequent value, and stays blank
-    return replace(column, values=single.set_index("subject")["value"].reindex(range(count)).to_numpy())

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from itertools import combinations
 
 import numpy as np
+from scipy.special import chdtrc
 
 from brise.types import Bools, Floats, Ints
 
@@ -57,6 +58,16 @@ def needs_median(values: Floats, everyone: Summary) -> Bools:
         skewness = np.einsum("ij,ij->j", squares, deviations) / everyone.count / variance**1.5
         kurtosis = np.einsum("ij,ij->j", squares, squares) / everyone.count / variance**2
     return (np.abs(skewness) > _CLEARLY_SKEWED) | (kurtosis > _HEAVY_TAILED)
+
+
+def goes_with_groups(values: Floats, groups: Sequence[Bools]) -> bool:
+    """Whether the groups' means differ at the 0.05 level, by the chi-square approximation to shuffling them."""
+    sides = [values[members] for members in groups if members.any()]
+    everyone = np.concatenate([[], *sides])
+    if len(sides) < 2 or not np.ptp(everyone):
+        return False
+    between = sum(len(side) * (side.mean() - everyone.mean()) ** 2 for side in sides)
+    return bool(chdtrc(len(sides) - 1, between / everyone.var(ddof=1)) <= 0.05)
 
 
 def difference_of_means(groups: Sequence[Summary]) -> Floats:
