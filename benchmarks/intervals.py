@@ -5,10 +5,8 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
+import brise
 from benchmarks.pages import publish
-from brise.stats.design.design import Design
-from brise.stats.effects.variables import effects_of
-from brise.stats.geometry.variables import Variables
 from brise.types import Floats
 
 RUNS = 4000
@@ -33,9 +31,10 @@ def coverage(draw: Draw, sizes: tuple[int, int], runs: int = RUNS) -> dict[str, 
     """By kind: the share of runs that show an interval, and the share of those that cover. Each column is a run."""
     rng, (m, n) = np.random.default_rng(0), sizes
     x, y = (draw(rng, (_FOR_THE_TRUTH, 1), side) for side in (True, False))
-    names = np.arange(runs)
     values = np.vstack([draw(rng, (m, runs), True), draw(rng, (n, runs), False)])
-    found = effects_of(Variables("", names, names, values), Design.unrestricted(np.arange(m + n) < m))
+    found = brise.compare({"a": values}, np.arange(m + n) >= m, permutations=1, overall=True, rng=0).overall
+    assert found
+    tables = {str(kind): table for kind, table in found.variables.groupby("kind")}
 
     def standardised(x: Floats, y: Floats) -> float:
         return (x.mean() - y.mean()) / np.sqrt(((m - 1) * x.var() + (n - 1) * y.var()) / (m + n - 2))
@@ -43,10 +42,14 @@ def coverage(draw: Draw, sizes: tuple[int, int], runs: int = RUNS) -> dict[str, 
     def covers(low: pd.Series, high: pd.Series, truth: float) -> tuple[float, float]:
         return low.count() / runs, ((low <= truth) & (truth <= high))[low.notna()].mean()
 
-    if found.spread.empty:
-        return {"centre": covers(found.centre["points_low"], found.centre["points_high"], 100 * (x.mean() - y.mean()))}
+    if "spread" not in tables:
+        return {
+            "centre": covers(
+                tables["centre"]["points_low"], tables["centre"]["points_high"], 100 * (x.mean() - y.mean())
+            )
+        }
     truth = {"centre": standardised(x, y), "spread": standardised(np.abs(x - x.mean()), np.abs(y - y.mean()))}
-    return {kind: covers(table["low"], table["high"], truth[kind]) for kind, table in vars(found).items()}
+    return {kind: covers(table["low"], table["high"], truth[kind]) for kind, table in tables.items()}
 
 
 def _cell(shown: float, covered: float) -> str:

@@ -1,6 +1,6 @@
 """Two-sample tests for cohorts in which whole blocks of measurements are missing."""
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 from brise.analysis.settings import Settings
 from brise.errors import InputError

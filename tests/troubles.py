@@ -53,7 +53,7 @@ PATCHY = files.cohort(120).assign(
 )
 PATCHY["iron"] += 1.5 * (PATCHY.group == "case")
 POOR_OVERLAP_BESIDE_PATCHY = Trouble(
-    "poor-overlap", MRI_IN_CASES.assign(iron=PATCHY.iron), {"primary": "overall", "patchy": ["iron"]}
+    "poor-overlap", MRI_IN_CASES.assign(iron=PATCHY.iron), {"overall": True, "patchy": ["iron"]}
 )
 
 PAIRED = TABLE.assign(lot=np.tile(np.arange(40) * 7 % 40, 2))
@@ -61,17 +61,17 @@ IN_CLINICS = TABLE.assign(place=np.repeat([f"St {letter}" for letter in "ABCDEFG
 AT_SITES = LARGE.assign(source=LARGE.index % 20 + 1)
 BEFORE_AND_AFTER = TABLE.assign(id=[*TABLE.id[:40]] * 2)
 TWO_EYES = TABLE.assign(id=TABLE.id[::2].repeat(2).to_numpy())
-_OVERALL_ON_BOTH = {"primary": "overall", "modalities": designed.MODALITIES}
+_ADAPTIVE_ON_BOTH = {"primary": "adaptive", "permutations": 199, "modalities": designed.MODALITIES}
 
 CHECKS = [
     Trouble("undeclared-matching", PAIRED),
     Trouble("undeclared-clusters", IN_CLINICS),
     Trouble("codes-or-amounts", AT_SITES, {"strata": ["source"]}),
     Trouble("cut-at-quartiles", TABLE, {"strata": ["age"], "adjustment": "quartiles"}),
-    Trouble("selective-testing", designed.selectively_tested(), _OVERALL_ON_BOTH),
-    Trouble("contradicting-effects", designed.selectively_tested(), _OVERALL_ON_BOTH),
+    Trouble("selective-testing", designed.selectively_tested(), _ADAPTIVE_ON_BOTH),
+    Trouble("contradicting-effects", designed.selectively_tested(), _ADAPTIVE_ON_BOTH),
     Trouble("more-alike-than-chance", designed.matched(closeness=0.05).drop(columns="pair")),
-    Trouble("finding-rests-on-blanks", designed.blank_ages(), _OVERALL_ON_BOTH | {"strata": ["age"]}),
+    Trouble("finding-rests-on-blanks", designed.blank_ages(), _ADAPTIVE_ON_BOTH | {"strata": ["age"]}),
     Trouble("unshared-blocks", designed.matched(lacking=0.6), {"matched": "pair", "modalities": designed.MODALITIES}),
     Trouble("suspect-codes", _SPOILED),
     Trouble("measurements-not-read", TABLE.assign(nodes=[f"{n % 5}/{n}" for n in range(10, 90)])),
@@ -79,6 +79,11 @@ CHECKS = [
     Trouble("outcome-columns", TABLE.rename(columns={"age": "days to death"})),
     Trouble("subjects-left-out", MRI_IN_CASES),
     Trouble("poor-overlap", MRI_IN_CASES),
+    Trouble(
+        "outside-brise",
+        TABLE,
+        {"modalities": [{"name": "a", "columns": ["age"]}, {"name": "b", "columns": files.MRI, "in_brise": False}]},
+    ),
     Trouble("shared-cells", _LEAKY, _ONLY_MRI | {"blanks": "shared-cells"}),
     Trouble("values-set-aside", _LEAKY, _ONLY_MRI),
     Trouble("values-set-aside", PATCHY),

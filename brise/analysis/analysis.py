@@ -11,24 +11,25 @@ import pandas as pd
 import brise
 from brise.analysis.analysed.flow import flow
 from brise.analysis.analysed.left_out import LeftOut, left_out_columns
+from brise.analysis.analysed.study_design import unequal_cluster_sizes
 from brise.analysis.checks import check_outcome
 from brise.analysis.checks.inputs import Outcome
-from brise.analysis.prepared import LARGEST_FREE_K, Prepared
+from brise.analysis.prepared import LARGEST_FREE_K, Prepared, secondary_permutations
 from brise.analysis.saving.result_json import result_json
 from brise.analysis.settings import Settings
-from brise.analysis.several_groups.correction import Correction
+from brise.analysis.several_groups.correction import Correction, permutations_for
 from brise.analysis.verdict import findings
 from brise.analysis.verdict.blank_adjusters import repeat_without_blanks
-from brise.analysis.verdict.conclusion import Conclusion, SelectiveTesting
+from brise.analysis.verdict.conclusion import Conclusion, SelectiveTesting, UnequalClusters
 from brise.analysis.verdict.first_look import Changed, Look, changes_between
-from brise.analysis.verdict.other_assumption import OtherAssumption
+from brise.analysis.verdict.other_assumption import SecondTest, Sensitivity
 from brise.analysis.verdict.selection import Links
 from brise.analysis.verdict.where import Where
-from brise.data.cohort.cohort import AnyCohort, Cohort
+from brise.data.cohort.cohort import WHOLE, AnyCohort, Cohort
 from brise.messages import Message
 from brise.stats.compare import sweep
-from brise.stats.results import Result
-from brise.stats.sensitivity import Sensitivity
+from brise.stats.overall.run import overall_test
+from brise.stats.results import Overall, Result
 from brise.stats.separation.estimate import Separation, separation
 from brise.stats.study import Study
 from brise.text import visible
@@ -97,32 +98,56 @@ class Analysis:
         return self.study.kept((Separation, seed, "alone"), lambda: separation(self.study, seed, by_modality=False))
 
     @property
-    def sensitivity(self) -> Sensitivity | None:
-        """The test under the other assumption, run when first asked for. None where it does not apply."""
-        return self.other_assumption.found if self.other_assumption else None
+    def overall(self) -> Overall:
+        """The overall test, for Table 1 and to check another test's finding. If not asked for, it is run now."""
+        if self.result.overall:
+            return self.result.overall
+        settings, study = self.settings, self.study
+        permutations = secondary_permutations(study, settings)
+        if self.correction:
+            asked = replace(settings, overall=True, permutations=permutations)
+            permutations = permutations_for(self.correction.comparisons, asked, study.is_wide)
+        run = partial(overall_test, study, permutations, settings.seed, silent)
+        return study.kept((Overall, permutations, settings.seed, study.groups), run)
 
-    @cached_property
-    def other_assumption(self) -> OtherAssumption | None:
-        return OtherAssumption.tested(self.study, self.settings)
+    @property
+    def has_blanks(self) -> bool:
+        return bool(self.cohort.patchy or (self.cohort.state[self.cohort.is_measured] != WHOLE).any())
+
+    @property
+    def sensitivity(self) -> Sensitivity | None:
+        """The overall test by modality, as it holds whoever is measured. None where nothing is missing."""
+        return self._second_test.sensitivity if self.has_blanks else None
+
+    @property
+    def _second_test(self) -> SecondTest:
+        return SecondTest(self.overall, self.study, self.settings.alpha)
+
+    @property
+    def other_assumption(self) -> SecondTest | None:
+        """None if the overall test gives the verdict itself, or nothing is missing."""
+        return self._second_test if self.has_blanks and self.settings.primary != "overall" else None
 
     @property
     def under_both_assumptions(self) -> list[str]:
-        return self.other_assumption.sentences(self.conclusion.is_finding) if self.other_assumption else []
+        return [self.other_assumption.sentence(self.conclusion.is_finding)] if self.other_assumption else []
 
     @cached_property
     def conclusion(self) -> Conclusion:
-        """Further tests are run only where they could change the verdict."""
+        """The overall test needs no second look. For the others, one is taken where it could change the verdict."""
         plain = Conclusion(self.result, self.settings, self.correction)
-        if not plain.is_finding:
+        if not plain.is_finding or self.settings.primary == "overall":
             return plain
-        without_blanks = repeat_without_blanks(self.prepared, self.pinned_settings)
-        return replace(plain, selective=self._selective_testing(), without_blanks=without_blanks)
-
-    def _selective_testing(self) -> SelectiveTesting | None:
         selection = Links.of(self.cohort, self.study, self.settings.runs_overall).selection()
-        if selection and (other := self.other_assumption) and other.confirms is False:
-            return SelectiveTesting(selection, other.found.pvalue)
-        return None
+        sizes = unequal_cluster_sizes(self.cohort)
+        if (selection or sizes) and self._second_test.confirms is False:
+            pvalue = self.overall.pvalue
+            plain = replace(
+                plain,
+                selective=SelectiveTesting(selection, pvalue) if selection else None,
+                unequal_clusters=UnequalClusters(sizes, pvalue) if sizes else None,
+            )
+        return replace(plain, without_blanks=repeat_without_blanks(self.prepared, self.pinned_settings))
 
     @cached_property
     def where(self) -> Where | None:
@@ -166,7 +191,14 @@ class Analysis:
     def checks(self) -> list[Message]:
         """Those that need attention come first."""
         outcome = Outcome(
-            self.cohort, self.study, self.settings, self.result, self.first_look, self.changed, self.conclusion
+            self.cohort,
+            self.study,
+            self.settings,
+            self.result,
+            self.first_look,
+            self.changed,
+            self.conclusion,
+            self.where,
         )
         found = [*self.prepared.checks(self.settings), *check_outcome(outcome)]
         return sorted(found, key=lambda check: not check.warning)

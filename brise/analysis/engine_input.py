@@ -25,6 +25,7 @@ def build_study(cohort: Cohort, settings: Settings) -> Study:
         clusters=cohort.clusters.texts() if cohort.clusters else None,
         balance=settings.balance,
         min_per_group=settings.min_per_group,
+        in_brise=cohort.brise_names,
         recorded=cohort.recorded(),
         keys={block.spec.name: block.spec.identity for block in cohort.blocks},
         metric_of=partial(_common_metric, cohort.part_of, cohort.rows, settings.balance) if cohort.part_of else None,

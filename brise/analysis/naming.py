@@ -18,8 +18,6 @@ from brise.phrases import in_a_row, listing
 from brise.stats.results import Result
 
 Named = TypeVar("Named", bound=AnyCohort)
-# What an analysis keeps that is slow to make, and names no group. The study keeps the separation and the sweep.
-_NAMELESS = ("other_assumption",)
 
 
 def shown_names(found: Sequence[str], column: str, given: Mapping[str, str]) -> list[str]:
@@ -68,9 +66,7 @@ def renamed(analysis: Analysis, cohort: Cohort) -> Analysis:
     if cohort is analysis.cohort:
         return analysis
     result = _renamed_result(analysis.result, cohort.groups.names)
-    named = replace(analysis, prepared=analysis.prepared.renamed(cohort), result=result)
-    vars(named).update({name: kept for name, kept in vars(analysis).items() if name in _NAMELESS})
-    return named
+    return replace(analysis, prepared=analysis.prepared.renamed(cohort), result=result)
 
 
 def _renamed_result(result: Result, names: tuple[str, str]) -> Result:

@@ -62,7 +62,7 @@ class Prepared:
     def variables(self, overall: bool) -> pd.DataFrame:
         """On the subjects and values of the overall test, or else of BRISE-c."""
         if overall not in self._variables:
-            design = self.study.wide_design if overall else self.study.design
+            design = self.study.overall_design if overall else self.study.design
             self._variables[overall] = describe(self.cohort, design.subjects, overall)
         return self._variables[overall]
 

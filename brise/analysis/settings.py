@@ -5,14 +5,16 @@ from dataclasses import asdict, dataclass, field, replace
 from functools import cache
 from typing import Any, Literal
 
+import brise
 from brise.data.choices import CohortSettings
 from brise.errors import InputError
 from brise.text import storable, visible
 
 FORMAT = "brise-settings"
 RESULT_FORMAT, GROUPS_RESULT_FORMAT = "brise-result", "brise-groups-result"  # each holds its settings
-VERSION = 2
-_READABLE_VERSIONS = (1, VERSION)  # version 1 lacks some settings, whose defaults give its numbers
+VERSION = 3
+_READABLE_VERSIONS = (1, 2, VERSION)  # the earlier ones lack some settings, which then have their defaults
+_FIRST_RELEASE = "0.1.0"  # its files do not name their release
 TEST_NAMES = {"c": "BRISE-c", "v": "BRISE-v", "overall": "the overall test", "adaptive": "the adaptive test"}
 EXTENSIONS = ("overall", "adaptive")  # this project's tests; the other two are the paper's
 # What goes with the column of the groups.
@@ -37,6 +39,12 @@ class Settings(CohortSettings):
     # These two change words alone.
     group_names: dict[str, str] = field(default_factory=dict)  # each group's name as found, and as it is to be shown
     title: str = ""  # of reports
+    saved_by: str = field(default="", compare=False)  # the release whose file these came from; it is no choice
+
+    @property
+    def choices(self) -> dict[str, Any]:
+        """By name, as plain values."""
+        return {name: value for name, value in asdict(self).items() if name != "saved_by"}
 
     @property
     def for_numbers(self) -> "Settings":
@@ -52,7 +60,7 @@ class Settings(CohortSettings):
         return self.adaptive or self.primary == "adaptive"
 
     def to_json(self) -> str:
-        stored = {"format": FORMAT, "version": VERSION, "settings": asdict(self)}
+        stored = {"format": FORMAT, "version": VERSION, "release": brise.__version__, "settings": self.choices}
         return visible(json.dumps(stored, indent=1, ensure_ascii=False))
 
     @classmethod
@@ -79,7 +87,7 @@ class Settings(CohortSettings):
         values = stored["settings"]
         if isinstance(values, dict) and values.get("strata") and "adjustment" not in values:
             values = values | {"adjustment": "quartiles"}  # saved before numbers were adjusted for as numbers
-        return cls.from_dict(values)
+        return replace(cls.from_dict(values), saved_by=storable(str(stored.get("release", _FIRST_RELEASE))))
 
     @classmethod
     def from_dict(cls, values: dict[str, Any]) -> "Settings":
@@ -101,7 +109,7 @@ class Settings(CohortSettings):
     def changes(self) -> dict[str, Any]:
         """The settings that are not at their default."""
         defaults = asdict(Settings())
-        return {name: value for name, value in asdict(self).items() if value != defaults[name]}
+        return {name: value for name, value in self.choices.items() if value != defaults[name]}
 
 
 @cache

@@ -20,7 +20,7 @@ from brise.analysis.several_groups.several import Several
 from brise.analysis.verdict.first_look import Look
 from brise.analysis.ways_out.design_ways import offering_a_design, with_ways_out
 from brise.data.choices import CohortSettings, TableSettings
-from brise.data.cohort.building import build_cohort, build_several
+from brise.data.cohort.building import Built, build_cohort, build_several, with_someone_for_brise
 from brise.data.cohort.cohort import AnyCohort, Cohort, SeveralCohort
 from brise.data.cohort.several_groups import TWO_GROUPS
 from brise.data.readers import Source
@@ -128,13 +128,17 @@ class Workbench:
             raise InputError(text, kind="settings-for-several", remedies=[TWO_GROUPS])
         return self._built("cohort", build_cohort, settings)
 
-    def _built(self, stage: str, build: Callable[[Dataset, Settings], T], settings: Settings) -> T:
-        def make() -> T:
+    def _built(self, stage: str, build: Callable[[Dataset, Settings], Built], settings: Settings) -> Built:
+        def make() -> Built:
             dataset = self.dataset(settings)
             with naming_the_encoding(self.tables(settings), self.sources):
                 return build(dataset, settings)
 
-        return self._stage(stage, _part(settings, CohortSettings), make)
+        cohort = self._stage(stage, _part(settings, CohortSettings), make)
+        if not settings.runs_overall or settings.matched:  # partners are compared on whatever they share
+            return cohort
+        at_least = settings.min_per_group
+        return self._stage(f"{stage} for BRISE", (cohort, at_least), lambda: with_someone_for_brise(cohort, at_least))
 
     def several_cohort(self, settings: Settings) -> SeveralCohort:
         found = self._several_as_found(settings)

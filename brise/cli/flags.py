@@ -45,6 +45,12 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
     add("--exact-ids", action=_ON_OR_OFF, help="join files only on ids that are written alike")
     add("--combine", choices=get_args(choices.Combine), help="files hold the same people, or different ones")
     add("--repeats", choices=get_args(choices.Repeats), help="what to do with several rows per subject")
+    add(
+        "--most-averaged",
+        type=int,
+        metavar="N",
+        help="with --repeats mean: use each subject's first N values; 0 for all",
+    )
     add("--visit", dest="visit_column", metavar="COLUMN", help="the column that orders or names the visits")
 
     add = parser.add_argument_group("the study's design").add_argument
@@ -76,6 +82,13 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
     add("--patchy", action="append", metavar="COLUMN", help="a column in no modality, for the overall test to read")
     add(
         "--drop-modality", action="append", default=[], metavar="NAME", help="leave it out; the others stay as they are"
+    )
+    add(
+        "--brise-on",
+        action="append",
+        default=[],
+        metavar="NAME",
+        help="given any, BRISE-c and -v use only these modalities",
     )
     add("--propose", action="store_true", help="propose the modalities afresh, in place of saved or given ones")
     add("--distance", action="append", metavar="NAME=DISTANCE", help="of a modality given with --modality")

@@ -11,6 +11,7 @@ from brise.analysis.ways_out import remedies
 from brise.analysis.workbench import Workbench
 from brise.cli.flags import FILE_OPTIONS, NOT_LONG, READING_OPTIONS, separator
 from brise.data.choices import EVERY, NO_ID, FileOptions, ModalitySpec
+from brise.data.cohort.cohort import AnyCohort
 from brise.errors import InputError
 from brise.phrases import listing
 
@@ -57,20 +58,29 @@ def _groups_replaced(base: Settings, given: dict[str, Any]) -> dict[str, Any]:
     return {"reference": None} if "all_pairs" in given else {}
 
 
-def without_modalities(settings: Settings, names: list[str], bench: Workbench) -> Settings:
+def with_modality_flags(settings: Settings, arguments: argparse.Namespace, bench: Workbench) -> Settings:
     """Reads the files, since the names may be those of proposed modalities."""
-    if not names:
-        return settings
-    cohort = bench.any_cohort(settings)
-    names = [_named(name, [block.spec for block in cohort.blocks]) for name in names]
+    if arguments.drop_modality:
+        cohort = bench.any_cohort(settings)
+        names = _modalities_named("--drop-modality", arguments.drop_modality, cohort)
+        if set(names) == set(cohort.names):
+            raise InputError("--drop-modality names every modality. At least one must stay.", kind="no-modality-left")
+        settings = remedies.apply(remedies.leave_out_modalities(names, cohort, settings), settings)
+    if arguments.brise_on:
+        cohort = bench.any_cohort(settings)
+        names = _modalities_named("--brise-on", arguments.brise_on, cohort)
+        settings = remedies.apply(remedies.run_brise_on(names, "", cohort, settings), settings)
+    return settings
+
+
+def _modalities_named(flag: str, wanted: list[str], cohort: AnyCohort) -> list[str]:
+    names = [_named(name, [block.spec for block in cohort.blocks]) for name in wanted]
     if unknown := [name for name in names if name not in cohort.names]:
         raise InputError(
-            f"--drop-modality names '{unknown[0]}', which is no modality. They are: {listing(cohort.names, 20)}.",
+            f"{flag} names '{unknown[0]}', which is no modality. They are: {listing(cohort.names, 20)}.",
             kind="unknown-modality",
         )
-    if set(names) == set(cohort.names):
-        raise InputError("--drop-modality names every modality. At least one must stay.", kind="no-modality-left")
-    return remedies.apply(remedies.leave_out_modalities(names, cohort, settings), settings)
+    return names
 
 
 def _named(wanted: str, specs: Collection[ModalitySpec]) -> str:

@@ -11,7 +11,7 @@ from brise.analysis.ways_out import remedies
 from brise.analysis.workbench import Workbench
 from brise.cli.console import on_one_line
 from brise.cli.flags import FILE_OPTIONS, NOT_LONG, add_flags
-from brise.cli.overrides import with_flags, without_modalities
+from brise.cli.overrides import with_flags, with_modality_flags
 from brise.data.choices import NO_ID
 from brise.errors import InputError
 from brise.messages import OPEN, Change, Message, Remedy
@@ -65,7 +65,7 @@ def _quoted(word: str) -> str:
 
 def parsed(words: list[str], settings: Settings, bench: Workbench) -> Settings:
     arguments = _parser().parse_args(words)
-    return without_modalities(with_flags(settings, arguments), arguments.drop_modality, bench)
+    return with_modality_flags(with_flags(settings, arguments), arguments, bench)
 
 
 def in_effect(settings: Settings, bench: Workbench) -> Settings:
@@ -96,7 +96,8 @@ def _flags(change: Change, wanted: Settings, settings: Settings, bench: Workbenc
         if value is None:
             return [["--propose"]]
         kept = {spec.name for spec in value}
-        return [_flag("--drop-modality", one) for one in bench.any_cohort(settings).names if one not in kept]
+        dropped = [_flag("--drop-modality", one) for one in bench.any_cohort(settings).names if one not in kept]
+        return dropped or [_flag("--brise-on", spec.name) for spec in value if spec.in_brise]
     if value is None and name in ("matched", "clusters"):
         value = NO_ID
     if value is None or name == "patchy":  # --drop-modality keeps the patchy columns by itself

@@ -8,7 +8,7 @@ from brise.analysis.settings import Settings
 from brise.analysis.workbench import Workbench
 from brise.cli.console import save, show_progress
 from brise.cli.flags import add_flags
-from brise.cli.overrides import with_flags, without_modalities
+from brise.cli.overrides import with_flags, with_modality_flags
 from brise.cli.remedy_flags import remedy_lines
 from brise.cli.summary import summary
 from brise.data.readers import Source
@@ -62,7 +62,7 @@ def run(arguments: argparse.Namespace) -> None:
     settings = saved
     try:
         settings = with_flags(saved, arguments)
-        settings = without_modalities(settings, arguments.drop_modality, bench)
+        settings = with_modality_flags(settings, arguments, bench)
         analysis = (bench.several if settings.several else bench.analysis)(settings, show_progress)
     except InputError as error:
         for line in remedy_lines(error.message, settings, bench):

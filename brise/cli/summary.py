@@ -8,10 +8,11 @@ import pandas as pd
 
 from brise.analysis.analysed import study_design
 from brise.analysis.analysis import Analysis
+from brise.analysis.checks.overlap import OF_BRISE
 from brise.analysis.finished import Finished, analyses_of
 from brise.analysis.several_groups.several import Several
 from brise.analysis.tables import several_tables, tables
-from brise.analysis.verdict import findings
+from brise.analysis.verdict import findings, other_assumption
 from brise.analysis.words import how_much
 from brise.analysis.words.several_paragraphs import leading_sentences
 from brise.analysis.workbench import Workbench
@@ -23,7 +24,16 @@ from brise.report.legible import long_names_of, with_short_names
 
 _WIDTH = 110  # about that of the widest table
 # Checks that are printed even if they do not warn.
-_ALWAYS_TOLD = ("values-set-aside", "columns-not-compared", "unshared-blocks", "few-units", "permutations-raised")
+_ALWAYS_TOLD = (
+    "values-set-aside",
+    "columns-not-compared",
+    "unshared-blocks",
+    "few-units",
+    "permutations-raised",
+    "earlier-release",
+    "who-was-measured",
+    *OF_BRISE,
+)
 _MOST_UNUSED = 20  # a report lists them all
 _TRY_OVERALL = "This project's overall test often finds more (--overall). Run now, it counts as a secondary analysis."
 
@@ -51,7 +61,7 @@ def summary(analysis: Finished, bench: Workbench) -> str:
         "\n".join(paragraph(text, "Modality: ") for text in modalities),
         "\n".join([*notes, paragraph(f"Not used: {unused}.", "Note: ")]),
         "\n".join(told(check, "Warning: ") for check in analysis.checks if check.warning),
-        paragraph(findings.ASSUMPTION),
+        paragraph(findings.assumption(analysis.settings)),
     ]
     return "\n\n".join(filter(None, sections))
 
@@ -65,7 +75,7 @@ def _of_two(analysis: Analysis, paragraph: Callable[[str], str]) -> list[str]:
     return [
         "\n".join(map(paragraph, verdict)),
         paragraph(" ".join(how_much.sentences(analysis))),
-        paragraph(" ".join(analysis.under_both_assumptions)),
+        *(paragraph(f"{other_assumption.TITLE}: {said}") for said in analysis.under_both_assumptions),
         *map(_table, shown),
     ]
 

@@ -42,6 +42,7 @@ class ModalitySpec:
     weight: float = 1.0
     key: str | None = None  # orders the shuffles in place of the name, so that a new name changes no p-value
     described_as: str | None = None  # a name made from the columns; while it is the name, that follows the columns
+    in_brise: bool = True  # if not, only the overall test uses it
 
     @property
     def identity(self) -> str:

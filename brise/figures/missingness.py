@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from brise.analysis.tables.describe import percent
-from brise.data.cohort.cohort import MISSING, PARTLY, WHOLE, AnyCohort
+from brise.data.cohort.cohort import MISSING, PARTLY, PATCHY_NAME, WHOLE, AnyCohort
+from brise.data.columns.together import known_in
 from brise.figures import chart as c
 from brise.figures.chart import Axis, Bars, Chart, Grid, Line, Panel, Points
 from brise.figures.labels import numbered, short_pattern
@@ -16,6 +17,7 @@ from brise.stats.design.patterns import find_patterns, name_pattern
 from brise.types import Floats, Ints
 
 _STATES = {"missing": "#BBBBBB", "partly filled": c.YELLOW, "present": c.GREEN}
+_MOST_PATCHY_ROWS = 10  # more share one row
 _MOST_NAMED = 45  # variables whose names fit beside the heatmap
 _MOST_ROWS, _MOST_COLUMNS = 200, 300  # of the heatmap; more cells would be thinner than a pixel or two
 _MOST_SIDE_BY_SIDE = 4  # groups, each with a panel or a bar of its own; more are shown as a table of cells
@@ -24,8 +26,19 @@ _PRESENCE = "Who has which modality"
 _MOST_WITH_NUMBERS = 20  # patterns; with more, the cells are too small to write in
 
 
+def _rows(cohort: AnyCohort) -> tuple[list[str], Ints]:
+    """Every modality and the patchy columns, and subject by row how much of it is there."""
+    if not cohort.patchy:
+        return cohort.names, cohort.state
+    known = known_in([cohort.dataset.profiles[name].column for name in cohort.patchy], cohort.rows)
+    if len(known) <= _MOST_PATCHY_ROWS:
+        return [*cohort.names, *cohort.patchy], np.column_stack([cohort.state, np.where(known.T, WHOLE, MISSING)])
+    together = np.select([known.all(axis=0), known.any(axis=0)], [WHOLE, PARTLY], MISSING)
+    return [*cohort.names, f"{len(known):,} {PATCHY_NAME}"], np.column_stack([cohort.state, together])
+
+
 def _sorted_groups(cohort: AnyCohort) -> list[Ints]:
-    order = np.lexsort([*(-cohort.state.T[::-1]), find_patterns(cohort.state > 0)[1]])
+    order = np.lexsort([*(-_rows(cohort)[1].T[::-1]), find_patterns(cohort.state > 0)[1]])
     return [order[side.members[order]] for side in cohort.sides]
 
 
@@ -60,17 +73,18 @@ def share_grid(shares: Floats, texts: list[list[str]], hover: list[list[str]] | 
 
 def _presence_of_many(cohort: AnyCohort) -> Chart:
     """A row for each group, where its name has room."""
-    shares = np.array([(cohort.state[side.members] > 0).mean(axis=0) for side in cohort.sides])
+    rows, state = _rows(cohort)
+    shares = np.array([(state[side.members] > 0).mean(axis=0) for side in cohort.sides])
     hover = [
         [
             f"{name}\n{modality}: {(states == WHOLE).sum():,} present, {(states == PARTLY).sum():,} partly filled, "
             f"{(states == MISSING).sum():,} missing"
-            for modality, states in zip(cohort.names, cohort.state[members].T, strict=True)
+            for modality, states in zip(rows, state[members].T, strict=True)
         ]
         for name, members in cohort.sides
     ]
     labels = [c.wrapped(f"{name} (n = {members.sum():,})") for name, members in cohort.sides]
-    names = Axis("", [c.wrapped(name, 24) for name in cohort.names], slanted=len(cohort.names) > _MOST_SIDE_BY_SIDE)
+    names = Axis("", [c.wrapped(name, 24) for name in rows], slanted=len(rows) > _MOST_SIDE_BY_SIDE)
     grid = share_grid(shares, [[percent(share) for share in row] for row in shares], hover)
     caption = "Each cell is the share of a group's subjects who have a modality, wholly or in part."
     return Chart(_PRESENCE, caption, [Panel([grid], names)], c.rows(labels), c.height_for(labels, 150, 28))
@@ -79,9 +93,9 @@ def _presence_of_many(cohort: AnyCohort) -> Chart:
 def presence(cohort: AnyCohort) -> Chart:
     if _are_many(cohort):
         return _presence_of_many(cohort)
-    panels, states = [], list(_STATES)
+    panels, states, (rows, everyone) = [], list(_STATES), _rows(cohort)
     for name, members in zip(cohort.groups.names, _sorted_groups(cohort), strict=True):
-        state = cohort.state[members]
+        state = everyone[members]
         # Equal neighbours become one wide cell, so any number of subjects is drawn exactly.
         edges = np.concatenate([[0], np.flatnonzero(np.diff(state, axis=0).any(axis=1)) + 1, [len(state)]])
         runs = state[edges[:-1]].T
@@ -90,7 +104,7 @@ def presence(cohort: AnyCohort) -> Chart:
                 f"{modality}: {states[cell]}\n{counted(size, 'subject')}"
                 for cell, size in zip(row, np.diff(edges), strict=True)
             ]
-            for modality, row in zip(cohort.names, runs, strict=True)
+            for modality, row in zip(rows, runs, strict=True)
         ]
         panels.append(
             _group_panel(
@@ -103,9 +117,10 @@ def presence(cohort: AnyCohort) -> Chart:
         )
     labels = [
         f"{c.wrapped(name)}\n{int(has.sum()):,} ({percent(has.mean())})"
-        for name, has in zip(cohort.names, (cohort.state > 0).T, strict=True)
+        for name, has in zip(rows, (everyone > 0).T, strict=True)
     ]
-    caption = "Each row is a modality. Subjects run from left to right, split by group and sorted by what they have."
+    what = "a modality, or a patchy column that is in none" if cohort.patchy else "a modality"
+    caption = f"Each row is {what}. Subjects run from left to right, split by group and sorted by what they have."
     return Chart(
         _PRESENCE,
         caption,
@@ -122,18 +137,18 @@ def _spaced(count: int, places: int) -> Ints:
 
 
 def values(cohort: AnyCohort) -> Chart | None:
-    blocks = [block for block in cohort.blocks if not block.is_matrix]
+    blocks = [(block.spec.name, block.spec.columns) for block in cohort.blocks if not block.is_matrix]
+    blocks += [(PATCHY_NAME, tuple(cohort.patchy))] if cohort.patchy else []
     if not blocks:
         return None
-    total = sum(len(block.spec.columns) for block in blocks)
+    total = cohort.width
     names: list[str] = []
     ticks, labels = [], []
-    for block in blocks:
-        columns = block.spec.columns
+    for modality, columns in blocks:
         height = len(columns) if total <= _MOST_NAMED else max(_MOST_ROWS * len(columns) // total, 10)
         names += [columns[place] for place in _spaced(len(columns), height)]
         ticks.append(len(names) - height / 2 - 0.5)
-        labels.append(f"{c.wrapped(block.spec.name)} ({len(columns):,})")
+        labels.append(f"{c.wrapped(modality)} ({len(columns):,})")
     table = pd.DataFrame(np.array([cohort.dataset.profiles[name].column.values[cohort.rows] for name in names]).T)
     scores = ((table - table.mean()) / table.std().where(lambda sd: sd > 0, 1)).to_numpy()
     panels: list[Panel] = []
@@ -182,9 +197,16 @@ def upset(cohort: AnyCohort) -> Chart:
     dots: list[c.Mark] = [
         Points(lacks_x, lacks_y, c.FAINT, size=11),
         Line(*c.segments(first, filled, last, filled), c.GREEN),
-        Points(has_x, has_y, c.GREEN, size=13, hover=[name_pattern(patterns[row], cohort.names) for row in has_y]),
+        Points(
+            has_x, has_y, c.GREEN, size=13, hover=[name_pattern(patterns[row], cohort.brise_names) for row in has_y]
+        ),
     ]
-    names = Axis("", [c.wrapped(name, 24) for name in cohort.names], limits=(-1, len(cohort.names) - 0.5), slanted=True)
+    names = Axis(
+        "",
+        [c.wrapped(name, 24) for name in cohort.brise_names],
+        limits=(-1, len(cohort.brise_names) - 0.5),
+        slanted=True,
+    )
     if _are_many(cohort):
         by_group, row_height = _by_many_groups(counts), 32
         reading = "cells count them by group, and are shaded by their share of it."
@@ -198,7 +220,7 @@ def upset(cohort: AnyCohort) -> Chart:
     return Chart(
         "Patterns by group",
         caption,
-        [Panel(dots, names, 1.5 + len(cohort.names) * 0.6), replace(by_group, share=8)],
+        [Panel(dots, names, 1.5 + len(cohort.brise_names) * 0.6), replace(by_group, share=8)],
         y,
         160 + row_height * len(patterns) + _room_for_numbers(cohort),
         _numbers_of_groups(cohort),
@@ -208,11 +230,11 @@ def upset(cohort: AnyCohort) -> Chart:
 def sharing(cohort: AnyCohort) -> Chart:
     patterns = find_patterns(cohort.used[cohort.has_any])[0]
     shared = patterns.astype(int) @ patterns.T
-    labels = [c.wrapped(label, 48) for label in numbered(patterns, cohort.names)]
+    labels = [c.wrapped(label, 48) for label in numbered(patterns, cohort.brise_names)]
     hover = [
         [
-            f"{short_pattern(a, cohort.names)}\nand {short_pattern(b, cohort.names)}\nshare: "
-            f"{name_pattern(a & b, cohort.names)}"
+            f"{short_pattern(a, cohort.brise_names)}\nand {short_pattern(b, cohort.brise_names)}\nshare: "
+            f"{name_pattern(a & b, cohort.brise_names)}"
             for b in patterns
         ]
         for a in patterns

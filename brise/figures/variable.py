@@ -42,7 +42,7 @@ def variable_plot(analysis: Finished, column: str, by_pattern: bool = False) -> 
     shown, dataset = analysed_subjects(analysis), analysis.cohort.dataset
     one = dataset.profiles[dataset.column(column, "a variable to plot").name]
     values = one.column.values[analysis.cohort.rows[shown.subjects]]
-    sections = _patterns(shown, analysis.cohort.names, ~np.isnan(values)) if by_pattern else []
+    sections = _patterns(shown, analysis.cohort.brise_names, ~np.isnan(values)) if by_pattern else []
     chart = by_group(one, values, shown.groups, sections)
     return replace(chart, caption=" ".join([*effect_sentences(analysis, one.column.name), chart.caption]))
 

@@ -93,9 +93,9 @@ def _machinery(analysis: Analysis, with_subjects: bool) -> list[Simple | None]:
         Listing("Separation by modality", how_much.by_modality(analysis), how_much.BY_MODALITY_REMARK),
         Text("heading", "Checks"),
         *(Text("warning", warning) for warning in analysis.warnings),
-        Text("body", findings.ASSUMPTION),
+        Text("body", findings.assumption(analysis.settings)),
         *(Text("small", f"{check.title}: {check.text}") for check in analysis.checks if not check.warning),
-        *_other_assumption(analysis),
+        *(Text("body", f"{other_assumption.TITLE}: {said}") for said in analysis.under_both_assumptions),
         Text("heading", "Subjects and missingness"),
         Listing("Flow of subjects", analysis.flow),
         Listing("Strata", tables.strata(analysis)) if cohort.strata else None,
@@ -127,15 +127,6 @@ def record(analysis: Finished, left_out: pd.DataFrame, subjects: pd.DataFrame | 
         *(Text("small", note) for note in analysis.notes),
         Listing("Settings and versions", tables.record(analysis), whole=True),
         None if subjects is None else Listing("Subjects", subjects, "This table identifies subjects.", whole=True),
-    ]
-
-
-def _other_assumption(analysis: Analysis) -> list[Simple]:
-    if analysis.other_assumption is None:
-        return []
-    return [
-        Text("body", " ".join(analysis.under_both_assumptions)),
-        Listing(other_assumption.TITLE, analysis.other_assumption.table, other_assumption.STEPS_REMARK),
     ]
 
 

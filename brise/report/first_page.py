@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from brise.analysis.analysis import Analysis
+from brise.analysis.checks.overlap import OF_BRISE
 from brise.analysis.finished import Finished, analyses_of
 from brise.analysis.several_groups.correction import is_adjusted
 from brise.analysis.several_groups.several import Several
@@ -43,7 +44,7 @@ def first_page(analysis: Finished) -> OnePage:
     if not warnings:
         parts.append(Text("body", "No check gave a warning."))
     for in_full in range(len(warnings), -1, -1):
-        page = [*parts, *_warnings(warnings, in_full), Text("small", findings.ASSUMPTION)]
+        page = [*parts, *_warnings(warnings, in_full), Text("small", findings.assumption(analysis.settings))]
         if page_fit.height(page, _SMALLEST_TYPE) <= page_fit.HEIGHT:
             break
     return OnePage(page)
@@ -95,11 +96,13 @@ def variables_part(analysis: Analysis, where: Where | None) -> Simple | None:
 
 def all_pvalues(analysis: Analysis) -> str:
     result, settings = analysis.result, analysis.settings
-    return ("Before adjusting for the comparisons: " if is_adjusted(analysis.correction) else "") + " ".join(
+    said = ["Before adjusting for the comparisons:"] if is_adjusted(analysis.correction) else []
+    said += [
         f"{findings.with_role(test, settings)}: {findings.with_likeness(result, test, settings.alpha)}, "
         f"n = {getattr(result, test).n:,}."
         for test in findings.tests_run(result, settings)
-    )
+    ]
+    return " ".join([*said, *(check.text for check in analysis.checks if check.kind in OF_BRISE and not check.warning)])
 
 
 def _warnings(warnings: list[Message], in_full: int) -> list[Simple]:

@@ -31,7 +31,7 @@ def _steps(analysis: Analysis, by_modality: bool) -> list[tuple[str, Callable[[]
     """A report of several groups gives no pair's separation by modality."""
     return [
         ("Running the checks", lambda: analysis.checks),
-        ("Testing under the other assumption", lambda: analysis.other_assumption),
+        ("Checking who was measured", lambda: analysis.other_assumption),
         ("Measuring the separation", lambda: analysis.separation if by_modality else analysis.separation_alone),
         ("Testing the variables", lambda: VariableTests.of(analysis).where),
     ]

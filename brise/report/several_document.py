@@ -31,7 +31,7 @@ def build_several_document(several: Several, with_subjects: bool, in_print: bool
         *manuscript(several, in_print),
         Text("heading", "Checks"),
         *(Text("warning" if check.warning else "small", findings.in_full(check)) for check in several.checks),
-        Text("body", findings.ASSUMPTION),
+        Text("body", findings.assumption(several.settings)),
         *_subjects(several, with_subjects),
         *(_sections(several) if in_print else _sheets(several)),
         *record(several, _left_out(several), several_tables.subjects(several) if with_subjects else None),

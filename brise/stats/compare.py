@@ -14,6 +14,7 @@ from brise.stats.design.design import Design
 from brise.stats.design.patterns import RARE_PATTERN
 from brise.stats.effects.balance import balance_table
 from brise.stats.geometry.graph import Block
+from brise.stats.overall.run import overall_test
 from brise.stats.paper.contributions import pairs_table
 from brise.stats.paper.run import RARE_FRACTION, Brise, common_patterns
 from brise.stats.results import Result
@@ -22,7 +23,6 @@ from brise.stats.views.adaptive import adaptive_test, require_feasible
 from brise.stats.views.alike import pvalue_apart
 from brise.stats.views.clustered import ClusteredBrise
 from brise.stats.views.combination import require_permutations
-from brise.stats.views.overall import overall_test
 from brise.types import Bools, Progress, Seed, silent
 
 
@@ -77,6 +77,7 @@ def compare(
         clusters=clusters,
         balance=balance,
         min_per_group=min_per_group,
+        may_narrow=overall,
     )
     return run_tests(
         study, k=k, permutations=permutations, rng=rng, overall=overall, adaptive=adaptive, graph=graph,
@@ -108,8 +109,8 @@ def run_tests(
     common = common_patterns(design, rare_fraction)
     if design.clusters:
         _require_fit_for_clusters(permutations, adaptive)
-    if overall and not design.clusters:
-        require_permutations(labellings, "overall")
+    if overall:
+        require_permutations(permutations, "overall")
     if adaptive:
         require_feasible(labellings)
     if graph == "knn":
@@ -119,7 +120,7 @@ def run_tests(
     if adaptive:
         run, of_adaptive, adaptive_apart = adaptive_test(study, brise, labellings, progress)
     if overall:
-        run, of_overall = overall_test(study, brise, labellings, permutations, progress)
+        of_overall = overall_test(study, permutations, rng, progress)
     run = run or brise.run(labellings, progress)
     apart = {}
     if (of_c := pvalue_apart(brise, run)) is not None:
@@ -141,6 +142,7 @@ def run_tests(
         left_out=study.left_out_table({RARE_PATTERN: rare}),
         balance=None if covariates is None else balance_table(covariates, study.in_x, design),
         apart=apart,
+        modalities=tuple(study.names),
         complete_cases=run.fullest if design.patterns[0].all() else None,
     )
 

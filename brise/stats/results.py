@@ -35,6 +35,7 @@ class Adaptive:
     views: pd.DataFrame = field(repr=False)
     grid: pd.DataFrame = field(repr=False)
     variables: pd.DataFrame = field(repr=False)
+    pvalue_error: float = field(repr=False)  # how much another seed would move the p-value, as an SD
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,8 +44,9 @@ class Overall(Adaptive):
 
     permutations: int
     exact: bool
-    light: bool  # whether the cohort was large, so that the views of distances used a sketch of them
+    light: bool  # whether a modality had more subjects than landmarks, so that its distances were sketched
     left_out: tuple[str, ...]  # columns in which it found nothing to compare
+    drivers: dict[str, tuple[str, ...]] = field(repr=False)  # by modality: what goes with who has it
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +69,7 @@ class Result:
     apart: dict[str, float] = field(default_factory=dict)
     # BRISE-c of those with every modality, on the same scales. None if too few of them can be compared.
     complete_cases: Statistic | None = field(default=None, repr=False)
+    modalities: tuple[str, ...] = field(default=(), repr=False)  # those that BRISE-c and BRISE-v use
 
     def _repr_html_(self) -> str:
         """For notebooks. The classes keep MathJax from reading a label with dollar signs as a formula."""

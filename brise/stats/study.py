@@ -1,6 +1,6 @@
 """A checked cohort with its distances, on which tests can be run many times."""
 
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Collection, Hashable, Mapping
 from functools import cached_property
 from typing import Any, TypeVar
 
@@ -10,18 +10,20 @@ import pandas as pd
 from brise.errors import InputError
 from brise.stats import inputs
 from brise.stats.design.arrangement import Plan, arrange
+from brise.stats.design.covariates import basis_of
 from brise.stats.design.design import Design
-from brise.stats.design.patterns import find_patterns, name_pattern
-from brise.stats.design.placement import lay_out, widen
+from brise.stats.design.overall_design import overall_design
+from brise.stats.design.patterns import comparable, find_patterns, modalities_keeping_most, name_pattern
+from brise.stats.design.placement import lay_out
 from brise.stats.geometry.graph import GRAPHS, Block, neighbour_graph
 from brise.stats.geometry.metric_choice import build_metric, content_ranks, row_ranks
 from brise.stats.geometry.metrics import Metric, remembered_if_wide
-from brise.stats.geometry.modality import Coded, Modality, measure
+from brise.stats.geometry.modality import Coded, Measured, Modality, measure
 from brise.stats.geometry.neighbours import PairNeighbours, find_neighbours
 from brise.stats.geometry.similarity import Similarity
 from brise.stats.geometry.space import Space
 from brise.stats.geometry.trees import tree_graph
-from brise.types import Bools, Ints, Progress, silent
+from brise.types import Bools, Floats, Ints, Progress, silent
 
 T = TypeVar("T")
 _MANY_COLUMNS, _MANY_VALUES = 2000, 5_000_000  # from here, 9,999 permutations of them take over five seconds
@@ -36,7 +38,9 @@ def is_wide(subjects: int, columns: int) -> bool:
 class Study:
     """Keeps the neighbours that it finds, so another k or permutation count computes no distance again.
 
-    `recorded` is for the views of variables: by name, a modality's values before any were set aside for blanks, and
+    `in_brise` names the modalities of the paper's tests, if not all are. With `may_narrow`, some are left out of those
+    if nobody could be compared otherwise. The overall test uses all.
+    `recorded` is for that test: by name, a modality's values before any were set aside for blanks, and
     columns that are in no modality. `keys` has, by name, what a modality is sorted by in place of its name.
     `metric_of` gives a modality's metric, by its name and with some input rows first, where others share its scale.
     """
@@ -52,6 +56,8 @@ class Study:
         clusters: Any = None,
         balance: bool = False,
         min_per_group: int = 2,
+        in_brise: Collection[str] | None = None,
+        may_narrow: bool = False,
         recorded: Mapping[str, Coded | pd.DataFrame] | None = None,
         keys: Mapping[str, str] | None = None,
         metric_of: Callable[[str, Ints], Metric] | None = None,
@@ -61,7 +67,11 @@ class Study:
         )
         at_least = inputs.whole_number(min_per_group, "The fewest subjects per group in a pattern", 2)
         self.in_x, self.groups = inputs.two_groups(groups)
-        self.modalities = [measure(str(name), given, len(self.in_x)) for name, given in modalities.items()]
+        self.all_modalities = [measure(str(name), given, len(self.in_x)) for name, given in modalities.items()]
+        self._key_of = {str(name): str(name) for name in (*modalities, *(recorded or ()))} | dict(keys or {})
+        self.modalities = [one for one in self.all_modalities if in_brise is None or one.name in in_brise]
+        if may_narrow and matched is None:
+            self.modalities = self._with_someone_to_compare(1 if covariates is not None else at_least)
         self.names = [modality.name for modality in self.modalities]
         self._sort_keys = [content_ranks(modality) for modality in self.modalities]
         self.strata = inputs.stratum_codes(strata, len(self.in_x))
@@ -75,36 +85,64 @@ class Study:
             name: measure(name, Modality(table, distance="gower", partial=True), len(self.in_x))
             for name, table in (recorded or {}).items()
         }
-        self.recorded = list((dict(zip(self.names, self.modalities, strict=True)) | fuller).values())
+        self.recorded = list(({one.name: one for one in self.all_modalities} | fuller).values())
         have = np.column_stack([modality.present for modality in self.modalities])
-        key_of = {name: name for name in (*self.names, *fuller)} | dict(keys or {})
-        self.keys = [key_of[name] for name in self.names]
-        self._arranged = arranged = arrange(have, self.in_x, self.plan, self.keys)
-        self.present, self.cell_of = arranged.present, arranged.cell
+        self.keys = [self._key_of[name] for name in self.names]
+        arranged = arrange(have, self.in_x, self.plan, self.keys)
+        self.present = arranged.present
         self.unshared = have & ~self.present  # subject by modality: set aside, as a matched partner lacks it
         # Sorted by content, and by the modalities' keys, subjects get the same labellings in any order of input.
         # A cell mixes those with and without such values, so having none must not tie with the first rank.
-        ranks = [] if arranged.terms is None else [row_ranks(np.round(arranged.terms, _TERM_DECIMALS) + 0)]
-        ranks += [content_ranks(fuller[name]) + fuller[name].present for name in sorted(fuller, key=key_of.__getitem__)]
-        ranks += [self._sort_keys[index] for index in np.argsort(self.keys)]
-        self._order = np.lexsort([*ranks, self.cell_of])
-        self.design, self.left_out = lay_out(arranged, self.in_x, self.plan.clusters, self._order, at_least, self.names)
+        terms = None if self.plan.covariates is None else basis_of(self.plan.covariates).terms
+        self._ranks = [] if terms is None else [row_ranks(np.round(terms, _TERM_DECIMALS) + 0)]
+        others = [one for one in self.by_key(self.recorded) if one not in self.modalities]
+        self._ranks += [content_ranks(one) + one.present for one in others]
+        self._ranks += [self._sort_keys[index] for index in np.argsort(self.keys)]
+        order = np.lexsort([*self._ranks, arranged.cell])
+        self.design, self.left_out = lay_out(arranged, self.in_x, self.plan.clusters, order, at_least, self.names)
         self.pattern_names = [name_pattern(pattern, self.names) for pattern in self.design.patterns]
         self._balance, self._metric_of = balance, metric_of
         self.search_depth, self._tree_count = 0, 0
         self._neighbours: list[PairNeighbours] = []
         self._trees: list[Block] = []
+        self._metrics: dict[str, tuple[Metric, Ints]] = {}  # by modality, with the input row at each of its rows
         self._kept: dict[Hashable, Any] = {}
 
     @property
     def is_wide(self) -> bool:
         return is_wide(len(self.in_x), sum(len(one.columns) for one in self.recorded))
 
+    def by_key(self, modalities: list[Measured]) -> list[Measured]:
+        """In an order that neither the input's nor a new name changes."""
+        return sorted(modalities, key=lambda one: self._key_of[one.name])
+
+    def _with_someone_to_compare(self, at_least: int) -> list[Measured]:
+        ordered = self.by_key(self.modalities)
+        have = np.column_stack([one.present for one in ordered])
+        if comparable(have, self.in_x, at_least).any():
+            return self.modalities
+        kept = [ordered[place] for place in modalities_keeping_most(have, self.in_x, at_least)]
+        return [one for one in self.modalities if one in kept] or self.modalities
+
     @cached_property
-    def wide_design(self) -> Design:
-        """Everyone whom the views of variables can compare."""
-        has_values = self.present.any(axis=1) | np.any([one.present for one in self.recorded], axis=0)
-        return widen(self.design, self._arranged, self.in_x, self._order, has_values)
+    def _overall(self) -> tuple[Design, pd.DataFrame]:
+        has = np.column_stack([one.present for one in self.by_key(self.recorded)])
+        return overall_design(has, self.in_x, self.plan, [*self._ranks, *has.T])
+
+    @property
+    def overall_design(self) -> Design:
+        """Everyone whom the overall test can compare."""
+        return self._overall[0]
+
+    @property
+    def overall_covariates(self) -> pd.DataFrame:
+        """By position in that design."""
+        return self._overall[1]
+
+    def _metric(self, modality: Measured, subjects: Ints) -> Metric:
+        if self._metric_of:
+            return self._metric_of(modality.name, subjects)
+        return build_metric(modality, modality.positions(subjects), self._balance)
 
     @cached_property
     def space(self) -> Space:
@@ -116,15 +154,24 @@ class Study:
             others = np.flatnonzero(modality.present & (unanalysed | self.unshared[:, index]))
             analysed = self.design.subjects[self.design.having(index)]
             subjects = np.concatenate([analysed, others[np.argsort(key[others])]])
-            if self._metric_of:
-                metric = self._metric_of(modality.name, subjects)
-            else:
-                metric = build_metric(modality, modality.positions(subjects), self._balance)
+            metric = self._metric(modality, subjects)
             metrics[index] = remembered_if_wide(metric, len(analysed), len(modality.columns))
+            self._metrics[modality.name] = (metrics[index] if not len(others) else metric, subjects)
             has_equal_rows = key.max() + 1 < len(subjects)
             if has_equal_rows and modality.distance != "precomputed":
                 identities[index] = key[self.design.subjects]
         return Space(self.design, metrics, identities)
+
+    def distances(self, modality: Measured, subjects: Ints, among: Ints) -> Floats:
+        """From each of these input rows to those at the places `among` them. It need not be a modality of BRISE."""
+        if modality.name not in self._metrics:
+            rows: Ints = np.flatnonzero(modality.present)[np.argsort(content_ranks(modality)[modality.present])]
+            self._metrics[modality.name] = (self._metric(modality, rows), rows)
+        metric, rows = self._metrics[modality.name]
+        place = np.empty(len(self.in_x), dtype=np.intp)
+        place[rows] = np.arange(len(rows))
+        found = metric.between(slice(0, len(rows)), place[subjects[among]], precise=not metric.is_slow_if_precise)
+        return found[place[subjects]]
 
     @cached_property
     def similarities(self) -> dict[int, Similarity]:

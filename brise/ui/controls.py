@@ -40,7 +40,7 @@ _SETTINGS_IN = {
         "keep_case",
         "as_written",
     ),
-    SUBJECTS: ("id_column", "exact_ids", "combine", "repeats", "visit_column"),
+    SUBJECTS: ("id_column", "exact_ids", "combine", "repeats", "most_averaged", "visit_column"),
     FILES: ("files",),
     TEST: ("primary", "overall", "adaptive", "k"),
     DESIGN: ("matched", "clusters", "strata", "bands", "adjustment", "adjuster_blanks"),

@@ -177,6 +177,16 @@ def _modality(block: Block, cohort: AnyCohort, available: list[str]) -> None:
             )
         else:
             st.text(visible(f"{counted(len(spec.columns), 'column')}: {listing(spec.columns)}"))
+        if len(cohort.blocks) > 1:
+            widgets.bound(
+                st.checkbox,
+                "Use it in BRISE-c and BRISE-v",
+                f"{name} in BRISE",
+                spec.in_brise,
+                lambda in_brise: _edit(cohort, name, in_brise=in_brise),
+                disabled=cohort.brise_names == [name],
+                help="Each modality splits their subjects into more patterns. The overall test uses every modality.",
+            )
         is_proposed = session.current().settings.modalities is None
         why = f"These columns are together because {block.reason}. " if is_proposed and len(spec.columns) > 1 else ""
         st.caption(

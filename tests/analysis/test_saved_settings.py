@@ -29,12 +29,26 @@ def test_settings_of_version_1_still_give_their_numbers():
 
 def test_settings_of_version_2_still_give_their_numbers():
     settings = brise.Settings.from_json((FIXTURES / "settings-v2.json").read_bytes())
-    result = brise.analyse(FIXTURES / "simulated.csv", settings).result
+    found = brise.analyse(FIXTURES / "simulated.csv", settings)
+    result = found.result
+    assert (
+        "saved by BRISE 0.1.0"
+        in next(one for one in found.checks if one.kind == "earlier-release" and one.warning).text
+    )
     clearest = result.overall.variables.iloc[0]
     assert (settings.primary, clearest["modality"], clearest["variable"]) == ("overall", "patchy columns", "mri_left")
-    assert (result.overall.n, result.overall.pvalue, result.c.pvalue) == (160, 0.764, 0.638)
+    assert (result.overall.n, result.c.pvalue) == (160, 0.638)
     assert (result.groups, settings.title) == (("Patients", "control"), "A simulated cohort")
-    assert clearest["effect"] == pytest.approx(0.41316926)
+
+
+def test_settings_of_version_3_still_give_their_numbers():
+    found = brise.analyse(
+        FIXTURES / "simulated.csv", brise.Settings.from_json((FIXTURES / "settings-v3.json").read_bytes())
+    )
+    result = found.result
+    assert (found.cohort.names, result.modalities) == (["age and smoker", "lab"], ("age and smoker",))
+    assert (result.overall.n, result.overall.pvalue, result.c.pvalue) == (160, 0.672, 0.744)
+    assert "earlier-release" not in {one.kind for one in found.checks}
 
 
 @pytest.mark.parametrize("given", [{}, {"strata": ["smoker"]}, {"patchy": ["age"]}, {"blanks": "drop-subjects"}])
@@ -50,7 +64,7 @@ def test_saved_settings_keep_the_patchy_columns_and_so_repeat_the_overall_test(g
     [
         ("{", "not valid JSON"),
         ("[1]", "not a BRISE settings file"),
-        ('{"format": "brise-settings", "version": 3, "settings": {}}', "Update BRISE"),
+        ('{"format": "brise-settings", "version": 4, "settings": {}}', "Update BRISE"),
         ('{"format": "brise-settings", "version": 1, "settings": {"k": "ten"}}', "'k' is not valid"),
         ('{"format": "brise-settings", "version": 1, "settings": {"kk": 3}}', "'kk' is not valid"),
     ],

@@ -143,14 +143,16 @@ def test_repeats_codes_groups_and_overlap_are_settled_on_the_data_page(visit, wr
     visitor.clicks("Use the first row")
     visitor.chooses("Column that holds the groups", "ward")
     visitor.main.get_by_text("-999 in age").click()
-    visitor.sees(f"wins back {table.mri_left.count()} subjects")
     visitor.settle()
-    visitor.clicks("Leave out mri")
-    expect(visitor.main).not_to_contain_text("barely overlap")
+    visitor.goes_to("Results")
+    visitor.sees(f"BRISE-c and BRISE-v leave out {table.mri_left.count()} subjects")
+    visitor.clicks("Leave mri out of BRISE")
+    visitor.sees("BRISE-c and BRISE-v use")
+    expect(visitor.main).not_to_contain_text("hardly anyone in the other group")
     visitor.goes_to("Report")
     settings = brise.Settings.from_json(visitor.downloads("Save the settings"))
     assert (settings.repeats, settings.missing_codes) == ("first", {"age": ("-999",)})
-    assert [spec.name for spec in settings.modalities] == ["age and smoker", "lab"]
+    assert [spec.name for spec in settings.modalities if spec.in_brise] == ["age and smoker", "lab"]
 
 
 def test_long_work_can_be_stopped(visit):

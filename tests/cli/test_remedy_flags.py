@@ -73,6 +73,6 @@ def test_flags_that_would_mean_something_else_are_not_printed(column, code):
 
 def test_every_setting_has_a_flag_to_point_to():
     bench = files.bench(TABLE)
-    for name in {field.name for field in fields(brise.Settings)} - {"files"}:
+    for name in brise.Settings().choices.keys() - {"files"}:
         assert flags_for(Remedy.of("", name), brise.Settings(), bench).startswith("--")
     assert set(FILE_OPTIONS.values()) == {field.name for field in fields(FileOptions)}

@@ -58,7 +58,7 @@ def test_the_first_page_answers_alone():
 def test_it_stays_one_page_with_long_names_and_names_every_warning(kind, tmp_path):
     parts = [first_page(crowded()), Text("heading", "Next")]
     first, second = pages(to_pdf.write(parts) if kind == "pdf" else through_word(parts, tmp_path))
-    assert second.startswith("Next") and "Thereisevidence" in first and "cannotprovethisassumption" in first
+    assert second.startswith("Next") and "Thereisevidence" in first and "seemtodifferwhentheydonot" in first
     assert all(f"Trouble{number}!" in first for number in range(20))
 
 

@@ -1,5 +1,3 @@
-from dataclasses import fields
-
 import pytest
 from dashboard import find, opened
 from troubles import CHECKS, REFUSALS, REPEATED_ROWS, TABLE, said
@@ -38,7 +36,7 @@ def test_a_refusal_has_its_buttons_on_every_page(page):
 
 
 def test_every_setting_has_a_place():
-    assert {controls.place_of(Change(field.name)).page for field in fields(brise.Settings)} == {
+    assert {controls.place_of(Change(name)).page for name in brise.Settings().choices} == {
         "data",
         "setup",
         "report",

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 import pandas as pd
 
-from brise.analysis.analysed.study_design import analysed, has_design, lacking
+from brise.analysis.analysed.study_design import analysed, lacking
 from brise.analysis.settings import Settings
 from brise.analysis.tables.describe import group_headings
 from brise.data.cohort.cohort import Cohort
@@ -21,7 +21,6 @@ if TYPE_CHECKING:
 ANALYSED = "analysed"
 OVERALL_ALONE = "in the overall test alone: "  # before the reason
 BY_DESIGN = (patterns.NO_COUNTERPART, patterns.NO_PARTNER)
-_THIN_CELL = "too few of one group in the pattern or stratum"
 
 
 class Step(NamedTuple):
@@ -60,17 +59,9 @@ def lost_to_overall(cohort: Cohort, study: Study) -> dict[str, Bools]:
     """For each reason, the subjects whom the overall test leaves out."""
     alone = cohort.is_measured & ~cohort.dropped & ~analysed(study, overall=True)
     lost = {"no measurements": ~cohort.is_measured, "blanks inside modalities": cohort.dropped}
-    if not has_design(cohort):
-        return lost | {f"nobody of the other group in the pattern{' and stratum' if cohort.strata else ''}": alone}
-    for reason in BY_DESIGN:
-        if reason in study.left_out:
-            lost[reason] = alone & study.left_out[reason]
-            alone = alone & ~lost[reason]
-    if cohort.clusters:  # the overall test then has the subjects of BRISE-c, and no others
-        return lost | {"only patchy values": alone & ~cohort.has_any, _THIN_CELL: alone & cohort.has_any}
-    # BRISE left these out for another reason first, such as a thin pattern.
-    reason = patterns.NO_COUNTERPART if cohort.covariates else patterns.NO_PARTNER
-    return lost | {reason: lost.get(reason, False) | alone}
+    if cohort.matched:
+        return lost | {patterns.NO_PARTNER: alone}
+    return lost | {f"nobody of the other group to compare with{' in their stratum' if cohort.strata else ''}": alone}
 
 
 def _because(reason: str, cohort: Cohort, result: Result) -> Bools:
@@ -82,10 +73,12 @@ def _lost_to_brise(cohort: Cohort, study: Study, result: Result) -> dict[str, Bo
     no_modality = study.left_out[patterns.NO_MODALITY]
     thin = {reason: who for reason, who in study.left_out.items() if reason != patterns.NO_MODALITY}
     if result.overall:
-        reasons = {"only patchy values": no_modality} | thin
+        reasons = {"none of its modalities in full": no_modality} | thin
         return {reason: who & analysed(study, overall=True) for reason, who in reasons.items()}
-    recorded = cohort.state.sum(axis=1) > 0
-    return {"no measurements": ~recorded, "blanks inside modalities": no_modality & recorded} | thin
+    recorded = cohort.state.any(axis=1)
+    in_part = np.any([block.state > 0 for block in cohort.brise_blocks], axis=0)
+    lost = {"no measurements": ~recorded, "only modalities that BRISE does not use": recorded & ~in_part}
+    return lost | {"blanks inside modalities": no_modality & in_part} | thin
 
 
 def flow(cohort: Cohort, study: Study, result: Result) -> pd.DataFrame:

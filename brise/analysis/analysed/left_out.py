@@ -18,6 +18,8 @@ _IN_NO_TEST = (Unused.EXCLUDED, Unused.UNASSIGNED, Unused.CONSTANT, Unused.ONE_G
 class Why(StrEnum):
     BLANKS = "too many blanks"
     NOTHING_TO_COMPARE = "nothing to compare within patterns"
+    PATTERNS = "splitting the subjects into too many patterns"
+    NO_OTHER_GROUP = "nothing to compare between the groups"
     RARE_PATTERNS = "being recorded only in rare patterns"
 
 
@@ -43,7 +45,7 @@ def named(columns: tuple[str, ...]) -> str:
 
 def for_blanks(cohort: AnyCohort) -> tuple[str, ...]:
     """Trimmed from a modality, or too patchy for any. Only the overall test reads these."""
-    return (*(name for block in cohort.blocks for name in block.set_aside), *cohort.patchy)
+    return (*(name for block in cohort.brise_blocks for name in block.set_aside), *cohort.patchy)
 
 
 def in_no_test(cohort: AnyCohort) -> tuple[str, ...]:
@@ -55,16 +57,23 @@ def in_no_test(cohort: AnyCohort) -> tuple[str, ...]:
 def left_out_columns(cohort: Cohort, study: Study, result: Result) -> list[LeftOut]:
     """Tests that leave out the same columns for the same reason share an entry."""
     in_c, in_v = (_blocks_compared(cohort, study, result, counts) for counts in ("n_c", "n_v"))
-    uncompared = [block for block in cohort.blocks if block not in in_c]
+    uncompared = [block for block in cohort.brise_blocks if block not in in_c]
     on_distances = ("c", "v", "adaptive") if result.adaptive else ("c", "v")
     found = [
         (on_distances, Why.BLANKS, for_blanks(cohort)),
+        (
+            on_distances,
+            Why.PATTERNS,
+            tuple(name for one in cohort.blocks if not one.spec.in_brise for name in one.spec.columns),
+        ),
         (on_distances, Why.NOTHING_TO_COMPARE, _kept_columns(uncompared)),
         (("v",), Why.RARE_PATTERNS, _kept_columns([block for block in in_c if block not in in_v])),
     ]
     if result.overall:
-        matrices = _kept_columns([block for block in uncompared if block.is_matrix])
-        found.append((("overall",), Why.NOTHING_TO_COMPARE, _uncompared_variables(cohort, result.overall) + matrices))
+        matrices = tuple(
+            one.spec.columns[0] for one in cohort.blocks if one.is_matrix and one.spec.name in result.overall.left_out
+        )
+        found.append((("overall",), Why.NO_OTHER_GROUP, _uncompared_variables(cohort, result.overall) + matrices))
     merged: dict[tuple[Why, tuple[str, ...]], tuple[str, ...]] = {}
     for tests, why, columns in found:
         merged[why, columns] = merged.get((why, columns), ()) + tests
@@ -73,7 +82,7 @@ def left_out_columns(cohort: Cohort, study: Study, result: Result) -> list[LeftO
 
 def _blocks_compared(cohort: Cohort, study: Study, result: Result, counts: str) -> list[Block]:
     has = find_patterns(study.present)[0][result.patterns[counts].to_numpy() > 0].any(axis=0)
-    return [block for block, is_compared in zip(cohort.blocks, has, strict=True) if is_compared]
+    return [block for block, is_compared in zip(cohort.brise_blocks, has, strict=True) if is_compared]
 
 
 def _kept_columns(blocks: list[Block]) -> tuple[str, ...]:

@@ -33,7 +33,7 @@ def analysed_subjects(analysis: Finished) -> Shown:
         groups = [Group(side.name, side.members[subjects]) for side in analysis.cohort.sides]
         return Shown(subjects, groups, *find_patterns(analysis.cohort.used[subjects]))
     study = analysis.study
-    subjects = (study.wide_design if analysis.result.overall else study.design).subjects
+    subjects = (study.overall_design if analysis.result.overall else study.design).subjects
     in_x = study.in_x[subjects]
     groups = [Group(name, members) for name, members in zip(analysis.result.groups, (in_x, ~in_x), strict=True)]
     return Shown(subjects, groups, *find_patterns(study.present[subjects]))

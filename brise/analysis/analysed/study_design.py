@@ -8,6 +8,7 @@ from brise.data.cohort.cohort import Cohort
 from brise.data.cohort.readings import Readings
 from brise.phrases import counted, listing
 from brise.stats.design.design import Design
+from brise.stats.effects.descriptive import goes_with_groups
 from brise.stats.results import Result
 from brise.stats.study import Study
 from brise.types import Bools
@@ -49,7 +50,7 @@ def lacking(cohort: Cohort) -> str:
 
 def analysed(study: Study, overall: bool) -> Bools:
     """Who is in the overall test, or else in BRISE-c."""
-    return np.isin(np.arange(len(study.in_x)), (study.wide_design if overall else study.design).subjects)
+    return np.isin(np.arange(len(study.in_x)), (study.overall_design if overall else study.design).subjects)
 
 
 def units(cohort: Cohort, study: Study, overall: bool) -> str:
@@ -68,6 +69,17 @@ def units_among(cohort: Cohort, who: Bools) -> str:
     return ""
 
 
+def unequal_cluster_sizes(cohort: Cohort) -> tuple[float, float] | None:
+    """The mean size in each group, if that clearly differs."""
+    if not cohort.clusters:
+        return None
+    _, first, sizes = np.unique(cohort.clusters.values, return_index=True, return_counts=True)
+    in_x = cohort.in_x[first]
+    if not goes_with_groups(sizes.astype(float), [in_x, ~in_x]):
+        return None
+    return float(sizes[in_x].mean()), float(sizes[~in_x].mean())
+
+
 def has_mirror(design: Design) -> bool:
     """Whether swapping the two groups is one of its labellings."""
     swapped = design.clusters.design if design.clusters else design
@@ -77,7 +89,7 @@ def has_mirror(design: Design) -> bool:
 def unshared_blocks(cohort: Cohort, study: Study) -> dict[str, int]:
     """By modality, how many subjects had it set aside because no partner has it."""
     counts = study.unshared.sum(axis=0)
-    return {name: int(count) for name, count in zip(cohort.names, counts, strict=True) if count}
+    return {name: int(count) for name, count in zip(study.names, counts, strict=True) if count}
 
 
 def blank_adjusters(cohort: Cohort) -> dict[str, Bools]:

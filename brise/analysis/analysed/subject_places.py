@@ -57,7 +57,7 @@ def _modalities(analysis: Analysis, subjects: Ints) -> list[Measured]:
     """The test's own. Analysed subjects with no whole one join those that they mostly have, on the cells they have."""
     cohort, modalities = analysis.cohort, list(analysis.study.modalities)
     without_any = np.intersect1d(subjects, np.flatnonzero(~cohort.has_any))
-    for index, block in enumerate(cohort.blocks):
+    for index, block in enumerate(cohort.brise_blocks):
         if block.spec.distance not in PARTIAL_DISTANCES or not len(without_any):
             continue
         joining = without_any[(~np.isnan(block.values[without_any])).mean(axis=1) >= _LEAST_FILLED]
@@ -85,7 +85,7 @@ def _coordinates(analysis: Analysis, index: int, modality: Measured, subjects: I
 def _most_alike(cohort: Cohort, subjects: Ints, axes: Floats) -> list[str]:
     """For each axis, among the numbers, grades and two-valued columns that most subjects have."""
     names, alike = [""], [np.full((len(axes), 1), _CLOSELY)]  # no name, unless a column does better
-    for block in cohort.blocks:
+    for block in cohort.brise_blocks:
         profiles = block.profiles
         for places, values in strips([one.column for one in profiles], block.rows[subjects]):
             is_scale = [one.type != "categorical" or one.column.extent.distinct == 2 for one in profiles[places]]

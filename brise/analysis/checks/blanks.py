@@ -17,7 +17,7 @@ _ENOUGH_USED = 0.8  # of the recorded values; stray blanks alone seldom cost a f
 
 def blanks_inside_modalities(setup: Setup) -> Iterator[Message]:
     cohort, shares_cells = setup.cohort, setup.settings.blanks == "shared-cells"
-    if shares_cells and any(block.cells_used < block.used.sum() * len(block.profiles) for block in cohort.blocks):
+    if shares_cells and any(block.cells_used < block.used.sum() * len(block.profiles) for block in cohort.brise_blocks):
         yield Message(
             "shared-cells",
             "Subjects are compared on the cells that both have. If one group has more blanks, or other ones, "
@@ -33,8 +33,8 @@ def blanks_inside_modalities(setup: Setup) -> Iterator[Message]:
 def _values_set_aside(cohort: Cohort, settings: Settings) -> Iterator[Message]:
     """Shared cells would keep more too, but can give false findings, so the way out is the overall test."""
     in_patchy = sum(int(cohort.dataset.profiles[name].column.known[cohort.rows].sum()) for name in cohort.patchy)
-    recorded = sum(block.cells for block in cohort.blocks) + in_patchy
-    used, columns = sum(block.cells_used for block in cohort.blocks), for_blanks(cohort)
+    recorded = sum(block.cells for block in cohort.brise_blocks) + in_patchy
+    used, columns = sum(block.cells_used for block in cohort.brise_blocks), for_blanks(cohort)
     if used == recorded and not columns:
         return
     tests = "BRISE-c, BRISE-v and the adaptive test" if settings.runs_adaptive else "BRISE-c and BRISE-v"

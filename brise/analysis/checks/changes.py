@@ -5,7 +5,12 @@ from collections.abc import Iterator
 from brise.analysis.checks.inputs import Outcome
 from brise.analysis.settings import TEST_NAMES
 from brise.analysis.verdict.first_look import PLAIN_SETTINGS
-from brise.messages import Change, Message, Remedy, Severity
+from brise.data.cohort.even_means import EVEN_MEANS
+from brise.data.columns.cleaning import ONE_LIMIT
+from brise.data.table import natural_key
+from brise.messages import Change, Message, Remedy, Severity, warn_if
+
+_LAST_CORRECTED_IN = "0.2.0"  # docs/upgrading.md says which numbers moved
 
 
 def primary_changed(outcome: Outcome) -> Iterator[Message]:
@@ -38,4 +43,24 @@ def settings_changed(outcome: Outcome) -> Iterator[Message]:
         advice="Choosing settings after seeing results makes false findings more likely. Report both results, and "
         "the reason for the change.",
         remedies=tuple(remedies),
+    )
+
+
+def saved_by_an_earlier_release(outcome: Outcome) -> Iterator[Message]:
+    settings, cohort = outcome.settings, outcome.cohort
+    if not settings.saved_by or natural_key(settings.saved_by) >= natural_key(_LAST_CORRECTED_IN):
+        return
+    text = (
+        f"These settings were saved by BRISE {settings.saved_by}. The overall test, the variables' p-values and the "
+        "separation have been corrected since, so they differ from the earlier result."
+    )
+    of_values = any(note.kind in (EVEN_MEANS, ONE_LIMIT) for note in cohort.dataset.notes + cohort.notes)
+    if of_values:
+        text += " So do the other tests, since some values were made comparable, as the notes say."
+    yield Message(
+        "earlier-release",
+        text,
+        severity=warn_if(settings.runs_overall or of_values),
+        title="Saved by an earlier version",
+        advice="Report the new result, and the version that gave it.",
     )

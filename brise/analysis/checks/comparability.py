@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from brise.analysis.analysed import study_design
-from brise.analysis.checks.inputs import Outcome
+from brise.analysis.checks.inputs import Outcome, about_brise
 from brise.analysis.checks.pvalues import smallest_pvalue
 from brise.analysis.settings import TEST_NAMES
 from brise.analysis.verdict.findings import is_too_alike, p_text, shuffles_of
@@ -57,7 +57,7 @@ def balance(outcome: Outcome) -> Iterator[Message]:
         text += f" The groups still differ in {listing(poor['covariate'])}, which can explain a finding."
     elif table["after"].abs().max() > _POOR_BALANCE[0]:
         text += f" That is over the customary {_POOR_BALANCE[0]}, but a randomised study of this size could show it."
-    yield Message(
+    found = Message(
         "poor-balance",
         text,
         severity=warn_if(len(poor)),
@@ -66,6 +66,7 @@ def balance(outcome: Outcome) -> Iterator[Message]:
         "cover.",
         remedies=(CHOOSE_STRATA,),
     )
+    yield about_brise(found, outcome.settings)
 
 
 def unshared_blocks(outcome: Outcome) -> Iterator[Message]:
@@ -77,7 +78,7 @@ def unshared_blocks(outcome: Outcome) -> Iterator[Message]:
         f"BRISE compares partners on the modalities that they share. That sets aside {unshared:,} of the "
         f"{counted(recorded, 'recorded block')}: {listing(f'{count:,} of {name}' for name, count in counts.items())}."
     )
-    yield Message(
+    found = Message(
         "unshared-blocks",
         text,
         severity=warn_if(unshared > _TOLERABLE_UNSHARED * recorded),
@@ -86,6 +87,7 @@ def unshared_blocks(outcome: Outcome) -> Iterator[Message]:
         about=About(modalities=tuple(counts)),
         remedies=(CHOOSE_MODALITIES,),
     )
+    yield about_brise(found, outcome.settings)
 
 
 def few_units(outcome: Outcome) -> Iterator[Message]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from brise.analysis.settings import Settings
 from brise.analysis.verdict.conclusion import Conclusion
 from brise.analysis.verdict.first_look import Changed, Look
+from brise.analysis.verdict.where import Where
 from brise.data.cohort.cohort import Cohort
 from brise.data.cohort.readings import Readings
 from brise.messages import Message, Severity
@@ -37,6 +38,7 @@ class Outcome:
     first_look: Look  # when these groups were first compared
     changed: list[Changed]  # since then
     conclusion: Conclusion
+    where: Where | None
 
 
 def about_brise(message: Message, settings: Settings) -> Message:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.special import chdtrc
 
-from brise.analysis.checks.inputs import CHECK_LEVEL, Setup
+from brise.analysis.checks.inputs import CHECK_LEVEL, Outcome, Setup
 from brise.analysis.verdict.findings import p_phrase
 from brise.analysis.verdict.selection import Links
 from brise.data.cohort.cohort import Cohort
@@ -25,7 +25,7 @@ def _evidence(kind: str, pvalue: float, cohort: Cohort) -> str:
 
 def patterns_by_group(setup: Setup) -> Iterator[Message]:
     kind, title, cohort = "patterns-by-group", "Patterns by group", setup.cohort
-    pattern = find_patterns(cohort.used)[1]
+    pattern = find_patterns(cohort.state > 0 if setup.settings.primary == "overall" else cohort.used)[1]
     share = cohort.in_x.mean()
     is_large = np.bincount(pattern)[pattern] * min(share, 1 - share) >= _FEWEST_EXPECTED
     pooled = np.unique(np.where(is_large, pattern, -1), return_inverse=True)[1]
@@ -39,9 +39,15 @@ def patterns_by_group(setup: Setup) -> Iterator[Message]:
         text = f"There is no clear sign that the groups lack different modalities ({evidence})."
         yield Message(kind, text, title=title)
         return
+    text = f"The groups differ in which modalities they have ({evidence})."
+    if setup.settings.primary == "overall":
+        yield Message(
+            kind, f"{text} The overall test allows for that, and does not count it as a difference.", title=title
+        )
+        return
     yield Message(
         kind,
-        f"The groups differ in which modalities they have ({evidence}).",
+        text,
         severity=Severity.WARNING,
         title=title,
         advice="The tests do not count that as a difference, but it can mislead them if values also decide who is "
@@ -51,7 +57,7 @@ def patterns_by_group(setup: Setup) -> Iterator[Message]:
 
 def values_and_missingness(setup: Setup) -> Iterator[Message]:
     kind, title, cohort = "values-and-missingness", "Values and missingness", setup.cohort
-    if cohort.state.all():
+    if cohort.state.all() or setup.settings.primary == "overall":
         return
     links = Links.of(cohort, setup.study, setup.settings.runs_overall)
     if doubt := _doubt(links, cohort):
@@ -79,6 +85,11 @@ def values_and_missingness(setup: Setup) -> Iterator[Message]:
     else:
         text = "No recorded value clearly goes with missingness. Values that were never recorded cannot be checked."
     yield Message(kind, text, title=title)
+
+
+def allowed_for(outcome: Outcome) -> Iterator[Message]:
+    if outcome.where and (text := outcome.where.who_was_measured):
+        yield Message("who-was-measured", text, title="Who was measured")
 
 
 def _doubt(links: Links, cohort: Cohort) -> tuple[str, str] | None:

@@ -13,7 +13,7 @@ from brise.analysis.verdict.findings import p_text, primary_pvalue, shuffles_of
 from brise.errors import InputError
 from brise.messages import Change, Message, Remedy, Severity, warn_if
 from brise.stats.design.pvalues import share_at_least
-from brise.stats.results import Statistic
+from brise.stats.results import Adaptive, Statistic
 
 _BORDERLINE_ERRORS = 2  # Monte Carlo standard errors: about a 95% interval
 _FAR_APART = 3  # times the chi-square p-value, which then overstates the evidence
@@ -64,7 +64,7 @@ def enough_permutations(outcome: Outcome) -> Iterator[Message]:
             advice=f"{_too_few(outcome)} for this level." if exact else "Use more permutations.",
             remedies=() if exact else _more_permutations(count, alpha),
         )
-    elif not exact and abs(pvalue - alpha) < _BORDERLINE_ERRORS * np.sqrt(pvalue * (1 - pvalue) / count):
+    elif not exact and abs(pvalue - alpha) < _BORDERLINE_ERRORS * _error_by_seed(outcome, pvalue, count):
         yield Message(
             "borderline-pvalue",
             "The p-value is so near the level that other shuffles could put it on the other side.",
@@ -73,6 +73,12 @@ def enough_permutations(outcome: Outcome) -> Iterator[Message]:
             advice="Use more permutations, and do not try other seeds.",
             remedies=_more_permutations(count, alpha),
         )
+
+
+def _error_by_seed(outcome: Outcome, pvalue: float, count: int) -> float:
+    """A test of several views varies more than a count of shuffles does, and measures how much."""
+    test = getattr(outcome.result, outcome.settings.primary)
+    return test.pvalue_error if isinstance(test, Adaptive) else math.sqrt(pvalue * (1 - pvalue) / count)
 
 
 def _too_few(outcome: Outcome) -> str:
@@ -86,11 +92,8 @@ def smallest_pvalue(outcome: Outcome) -> float:
     result, primary = outcome.result, outcome.settings.primary
     count, exact = shuffles_of(result, primary)
     if exact and primary in EXTENSIONS:
-        design = outcome.study.wide_design if primary == "overall" else outcome.study.design
-        # Subjects outside the design tilt the overall test, which breaks that tie.
-        has_outsiders = len(design.subjects) < outcome.cohort.is_measured.sum()
-        is_tilted = primary == "overall" and has_outsiders and not (design.clusters or design.fine)
-        return (2 if has_mirror(design) and not is_tilted else 1) / (count + 1)
+        design = outcome.study.overall_design if primary == "overall" else outcome.study.design
+        return (2 if has_mirror(design) else 1) / (count + 1)
     test = getattr(result, primary)
     if not (exact and test.df):
         return 1 / (count + 1)

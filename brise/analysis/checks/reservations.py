@@ -19,11 +19,13 @@ from brise.stats.design.patterns import find_patterns
 from brise.stats.effects.descriptive import summarise
 from brise.stats.effects.within_cells import WithinCells
 from brise.stats.geometry.layout import bounds_of
+from brise.stats.overall.blocks import COMMON
 from brise.types import Bools, Ints
 
 _SMALL_EFFECT = 0.2  # standard deviations, by Cohen's rule; the sign of less is not worth a warning
 _VANISHED = 1 / 3  # of the effect within patterns; a pooled one under this tells another story
-_MOST_NAMED = 3
+_MOST_NAMED, _MOST_LOOKED_AT = 3, 200
+_CLEAR_Z = 2
 _VALUES_AT_ONCE = 1_000_000
 
 
@@ -55,6 +57,17 @@ def blank_adjusters(outcome: Outcome) -> Iterator[Message]:
         )
 
 
+def unequal_clusters(outcome: Outcome) -> Iterator[Message]:
+    if found := outcome.conclusion.unequal_clusters:
+        yield Message(
+            "unequal-clusters",
+            f"Larger clusters in one group can make alike groups seem to differ to BRISE. Here {found}.",
+            severity=Severity.WARNING,
+            title="The size of the clusters may explain the finding",
+            advice="Report both p-values.",
+        )
+
+
 class _Effect(NamedTuple):
     """X minus Y, in standard deviations of all subjects."""
 
@@ -62,6 +75,7 @@ class _Effect(NamedTuple):
     z: float  # within patterns
     within: float
     pooled: float
+    z_between: float  # of the gap between those two
 
     def __str__(self) -> str:
         return f"{self.variable} is {self.within:+.2f} within patterns but {round(self.pooled, 2) + 0:+.2f} pooled"
@@ -69,10 +83,11 @@ class _Effect(NamedTuple):
 
 def contradicting_effects(outcome: Outcome) -> Iterator[Message]:
     """Simpson's paradox: a clear effect within patterns that vanishes or turns round when they are pooled."""
-    cohort, pattern = outcome.cohort, find_patterns(outcome.study.present)[1]
-    if not outcome.conclusion.is_finding or not pattern.any():
+    cohort = outcome.cohort
+    if not outcome.conclusion.is_finding or outcome.settings.primary == "overall":
         return
-    readings = cohort.readings(outcome.settings.runs_overall)
+    pattern = find_patterns(outcome.study.present)[1]
+    readings = cohort.readings(outcome.settings.runs_overall) if pattern.any() else ()
     effects = [effect for read in readings for effect in _effects(read, pattern, cohort.in_x)]
     clear = -ndtri(CHECK_LEVEL / 2 / max(len(effects), 1))
     found = [
@@ -93,6 +108,34 @@ def contradicting_effects(outcome: Outcome) -> Iterator[Message]:
         )
 
 
+def between_patterns_alone(outcome: Outcome) -> Iterator[Message]:
+    """The overall test compares what nearly everyone has across all patterns, which may be different sources."""
+    cohort, where = outcome.cohort, outcome.where
+    if where is None or where.test != "overall" or cohort.has_values.all():
+        return
+    profiles = (cohort.dataset.profiles[name] for name in where.standing_out["column"].head(_MOST_LOOKED_AT))
+    common = [one for one in profiles if one.column.known[cohort.rows].mean() >= COMMON]
+    if not common:
+        return
+    effects = _effects(Readings("", common, cohort.rows), find_patterns(cohort.has_values)[1], cohort.in_x)
+    found = [
+        one.variable
+        for one in effects
+        if one.within * one.pooled < _VANISHED * one.pooled**2 and abs(one.z_between) > _CLEAR_Z
+    ]
+    if found:
+        yield Message(
+            "between-patterns-alone",
+            f"The groups differ in {listing(found, _MOST_NAMED)}, but hardly do among subjects who have the same "
+            "modalities. That is expected if these values decide who is measured. It also happens when subjects come "
+            "from different sites or sources.",
+            severity=Severity.WARNING,
+            title="A site or source may explain a difference",
+            advice="If there are several sites or sources, adjust for them.",
+            remedies=(CHOOSE_STRATA,),
+        )
+
+
 def _effects(read: Readings, pattern: Ints, in_x: Bools) -> Iterator[_Effect]:
     everything, names, _ = as_numbers(read)
     order = np.argsort(pattern, kind="stable")
@@ -110,5 +153,8 @@ def _effects(read: Readings, pattern: Ints, in_x: Bools) -> Iterator[_Effect]:
             z = np.nan_to_num(total / np.linalg.norm(products, axis=0))
             within = total / (labels**2).sum(axis=0) / sd
             pooled = (summarise(values[in_x]).mean - summarise(values[~in_x]).mean) / sd
-        found = map(_Effect, names[start : start + step], z.tolist(), within.tolist(), pooled.tolist())
+            share = (known * in_x[:, None]).sum(axis=0) / counts
+            extra_variance = 1 / (labels**2).sum(axis=0) - 1 / (counts * share * (1 - share))
+            between = np.nan_to_num((pooled - within) / np.sqrt(extra_variance))
+        found = map(_Effect, names[start : start + step], *(one.tolist() for one in (z, within, pooled, between)))
         yield from itertools.compress(found, labels.any(axis=0) & gaps.any(axis=0) & (sd > 0))

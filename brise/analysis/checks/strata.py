@@ -38,7 +38,7 @@ def _as_a_number(setup: Setup, name: str) -> Remedy:
 
 def _pvalue_within_cells(setup: Setup, name: str) -> float:
     """The number behind the bands against the labels, by the normal approximation to permutation within cells."""
-    design = setup.study.wide_design if setup.settings.primary == "overall" else setup.study.design
+    design = setup.study.overall_design if setup.settings.primary == "overall" else setup.study.design
     values = setup.cohort.dataset.profiles[name].column.values[setup.cohort.rows[design.subjects]]
     centred = np.nan_to_num(values - pd.Series(values).groupby(design.cell_of).transform("mean").to_numpy())
     spread = design.share_x * (1 - design.share_x) * (design.cell_sizes / (design.cell_sizes - 1))[design.cell_of]

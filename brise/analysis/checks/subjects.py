@@ -7,11 +7,13 @@ from brise.analysis.analysed import study_design
 from brise.analysis.analysed.flow import BY_DESIGN, lost_to_overall
 from brise.analysis.checks.inputs import Outcome, Setup, about_brise
 from brise.analysis.tables.describe import percent
+from brise.analysis.verdict.findings import p_phrase
+from brise.analysis.verdict.selection import unlike_the_rest
 from brise.data.cohort.cohort import Cohort
 from brise.data.remedies import CHOOSE_MODALITIES, CHOOSE_STRATA
-from brise.messages import Message, Remedy, warn_if
+from brise.messages import Message, Remedy, Severity, warn_if
 from brise.phrases import counted
-from brise.stats.design.patterns import NO_COUNTERPART, NO_MODALITY, NO_PARTNER, THIN_PATTERN, THIN_STRATUM, comparable
+from brise.stats.design.patterns import NO_COUNTERPART, NO_MODALITY, NO_PARTNER, THIN_PATTERN, THIN_STRATUM
 from brise.stats.study import Study
 
 _TOLERABLE_SHARE = 0.1  # of the subjects; a loss under a tenth seldom changes whom a result speaks for
@@ -25,7 +27,7 @@ def left_out(setup: Setup) -> Iterator[Message]:
     without_stratum = grouped - len(cohort.rows)
     counts = {"BRISE-c": len(study.design.subjects)}
     if settings.runs_overall:
-        counts["the overall test"] = len(study.wide_design.subjects)
+        counts["the overall test"] = len(study.overall_design.subjects)
     if settings.primary == "overall":
         test, unmeasured = "the overall test", int((~cohort.is_measured).sum())
         parts, by_strata, by_patterns = _lost_to_overall(cohort, study)
@@ -77,10 +79,31 @@ def _lost_to_brise(study: Study) -> _Losses:
 
 
 def _lost_to_overall(cohort: Cohort, study: Study) -> _Losses:
-    alone = cohort.is_measured & ~cohort.dropped & ~study_design.analysed(study, overall=True)
-    by_strata = int((alone & comparable(cohort.used, cohort.in_x, 1)).sum()) if cohort.adjusters else 0
     by_reason = {f"with {reason}": int(who.sum()) for reason, who in lost_to_overall(cohort, study).items()}
-    return _Losses(by_reason, by_strata, int(alone.sum()) - by_strata)
+    alone = int((cohort.is_measured & ~cohort.dropped & ~study_design.analysed(study, overall=True)).sum())
+    return _Losses(by_reason, *((alone, 0) if cohort.adjusters else (0, alone)))
+
+
+def dropouts(setup: Setup) -> Iterator[Message]:
+    """In before-and-after data, those without a partner dropped out."""
+    cohort = setup.cohort
+    if not cohort.matched or cohort.clusters:
+        return
+    stayed = study_design.analysed(setup.study, overall=True)
+    for name, members in cohort.sides:
+        lost = members & cohort.is_measured & ~stayed
+        if found := unlike_the_rest(cohort, members & cohort.is_measured, lost):
+            variable, is_higher, pvalue = found
+            yield Message(
+                "dropouts-differ",
+                f"In “{name}”, {counted(int(lost.sum()), 'subject')} had no partner in the other group, as after "
+                f"dropping out. Their {variable} was {'higher' if is_higher else 'lower'} than that of those who "
+                f"stayed (adjusted {p_phrase(pvalue)}).",
+                severity=Severity.WARNING,
+                title="Those who dropped out began differently",
+                advice="The result speaks only for those who stayed. If their first values decided who stayed, a "
+                "change may be regression to the mean.",
+            )
 
 
 def tiny_patterns(outcome: Outcome) -> Iterator[Message]:

@@ -105,7 +105,7 @@ def _extension(test: str, analysis: "Analysis") -> dict[str, Any] | None:
         "variables": records(found.variables.assign(stands_out=where.variables["stands_out"])),
     }
     if isinstance(found, Overall):
-        stored |= {name: getattr(found, name) for name in ("permutations", "exact", "light", "left_out")}
+        stored |= {name: getattr(found, name) for name in ("permutations", "exact", "light", "left_out", "drivers")}
     return stored
 
 
@@ -118,15 +118,16 @@ def _separation(analysis: "Analysis") -> dict[str, Any] | None:
 
 
 def _sensitivity(analysis: "Analysis") -> dict[str, Any] | None:
-    other = analysis.other_assumption
-    if other is None:
+    found = analysis.sensitivity
+    if found is None:
         return None
+    other = analysis.other_assumption
     return {
-        "pvalue": other.found.pvalue,
-        "stands_under_both": analysis.conclusion.is_finding and other.confirms,
+        "pvalue": found.pvalue,
+        "stands_under_both": analysis.conclusion.is_finding and (other.confirms if other else True),
         "findings": analysis.under_both_assumptions,
-        "common": list(other.found.common),
-        "steps": records(other.found.steps),
+        "common": list(found.common),
+        "steps": records(found.steps),
     }
 
 

@@ -10,7 +10,6 @@ import pandas as pd
 from brise.analysis.analysed.flow import behind_the_verdict, counted_test
 from brise.analysis.analysed.study_design import in_brief
 from brise.analysis.finished import Finished, adjusted_for, analyses_of, groups_among, in_any_pair
-from brise.analysis.prepared import is_too_wide_to_test_unasked
 from brise.analysis.settings import TEST_NAMES
 from brise.analysis.several_groups.correction import is_adjusted
 from brise.analysis.several_groups.several import Several
@@ -165,13 +164,12 @@ class TableOne:
 
     def _on_the_pvalues(self) -> list[str]:
         where, adjusters, tests = self.where, adjusted_for(self.analysis), self._tested.values()
-        if where is None and is_too_wide_to_test_unasked(analyses_of(self.analysis)[0].cohort):
+        if where is None:
             return [
                 "There are no p-values: so many variables are tested only on request. Run the overall test for them."
             ]
-        if where is None:
-            return ["There are no p-values, since the overall test cannot run on these subjects in this design."]
         said = [self._on_the_test(where)]
+        said += list(filter(None, (one.where.who_was_measured for one in self._of_pairs if one.where)))[:1]
         if any(one.of_spread for one in tests):
             said.append(f"{_OF_SPREAD} The p-value is that of the spread.")
         if any(map(self._is_no_finding, tests)):
@@ -187,7 +185,7 @@ class TableOne:
     def _on_the_test(self, where: Where) -> str:
         cohorts = [one.where.cohort for one in self._of_pairs if one.where]
         adjusted = [in_brief(cohort)[0] for cohort in cohorts if cohort.covariates]
-        moves = ", ".join([where_labels_move_in(cohorts), *adjusted[:1]])
+        moves = ", ".join([where_labels_move_in(cohorts, where.test == "overall"), *adjusted[:1]])
         role = "" if where.is_primary else ", a secondary analysis"
         size = f"{where.found.n:,} subjects, {shuffles_of(where.result, where.test)[0]:,} permutations"
         tested, over = "all variables", ""
@@ -196,7 +194,7 @@ class TableOne:
         if isinstance(self.analysis, Several):
             size, over = f"run on {counted(len(cohorts), 'pair')}", ", over the pairs"
         return (
-            f"P-values are from {TEST_NAMES[where.test]}{role} ({size}). They do not pool: labels were permuted "
+            f"P-values are from {TEST_NAMES[where.test]}{role} ({size}). Labels were permuted "
             f"{moves}. They are adjusted for testing {tested} (family-wise error), and each is the smallest for the "
             f"variable's typical value, spread or categories{over}."
         )

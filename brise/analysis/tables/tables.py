@@ -1,13 +1,13 @@
 """The tables that pages and reports share, with headings for readers."""
 
 import json
-from dataclasses import asdict, replace
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from brise.analysis.analysed import study_design
-from brise.analysis.analysed.flow import fates, lost_to_overall
+from brise.analysis.analysed.flow import fates
 from brise.analysis.analysed.left_out import for_blanks
 from brise.analysis.analysed.study_design import analysed, in_brief
 from brise.analysis.analysis import Analysis
@@ -27,9 +27,9 @@ from brise.analysis.verdict.where import Where, direction
 from brise.data.cohort.cohort import PARTLY, AnyCohort
 from brise.phrases import listing
 from brise.stats.design.patterns import NO_COUNTERPART, find_patterns
+from brise.stats.overall.run import VIEWS
 from brise.stats.results import Result
 from brise.stats.views.adaptive import ADAPTIVE
-from brise.stats.views.overall import OVERALL
 
 VIEWS_REMARK = (
     "Only their combination is a test. A small p-value in one view does not show what kind of difference it is."
@@ -81,22 +81,23 @@ def tests(analysis: Analysis) -> pd.DataFrame:
 
 def modalities(analysis: Finished) -> pd.DataFrame:
     present = analysis.study.present if isinstance(analysis, Analysis) else analysis.cohort.used
+    in_distance = dict(zip(analysis.cohort.brise_names, present.sum(axis=0).tolist(), strict=True))
     rows = [
         (
             block.spec.name,
             listing(one.column.name for one in block.profiles),
             int((block.state > 0).sum()),
             int((block.state == PARTLY).sum()),
-            int(compared.sum()),
+            in_distance.get(block.spec.name, 0),
             DISTANCE_NAMES.get(str(block.spec.distance), block.spec.distance),
             block.spec.scaling,
             f"{block.spec.weight:g}",
         )
-        for block, compared in zip(analysis.cohort.blocks, present.T, strict=True)
+        for block in analysis.cohort.blocks
     ]
     return pd.DataFrame(
         rows,
-        columns=["Modality", "Columns", "Have it", "Partly filled", "In its distance", "Distance", "Scaling", "Weight"],
+        columns=["Modality", "Columns", "Have it", "Partly filled", "In BRISE", "Distance", "Scaling", "Weight"],
     )
 
 
@@ -104,7 +105,7 @@ def patterns(analysis: Analysis) -> pd.DataFrame:
     study, result = analysis.study, analysis.result
     table = result.patterns.set_axis(["Pattern", *group_headings(result.groups), "In BRISE-c", "In BRISE-v"], axis=1)
     if result.overall:
-        counts = np.bincount(find_patterns(study.present)[1][study.wide_design.subjects], minlength=len(table))
+        counts = np.bincount(find_patterns(study.present)[1][study.overall_design.subjects], minlength=len(table))
         table.insert(table.columns.get_loc("In BRISE-c"), "In the overall test", counts)
     return table
 
@@ -126,7 +127,9 @@ def pairs(result: Result, alpha: float) -> pd.DataFrame:
 
 
 def views(where: Where) -> pd.DataFrame:
-    looks_at = {view.name: view.looks_at for view in (OVERALL if where.test == "overall" else ADAPTIVE)}
+    looks_at = {view.name: view.looks_at for view in ADAPTIVE}
+    if where.test == "overall":
+        looks_at = {name: at for name, (_, at) in VIEWS.items()}
     names, pvalues = where.found.views["view"], where.found.views["pvalue"]
     return pd.DataFrame({"View": names, "Looks at": names.map(looks_at), "p, unadjusted": pvalues})
 
@@ -194,18 +197,19 @@ def strata(analysis: Analysis) -> pd.DataFrame:
 
 
 def without_counterpart(analysis: Analysis) -> pd.DataFrame:
-    """Those whom the primary test leaves out for that. Empty if there are none."""
-    cohort, study, overall = analysis.cohort, analysis.study, analysis.settings.primary == "overall"
-    alone = (lost_to_overall(cohort, study) if overall else study.left_out).get(NO_COUNTERPART)
-    if not cohort.covariates or alone is None or not alone.any():
+    """Those whom BRISE leaves out for that, if it gives the verdict. Empty if there are none."""
+    alone = analysis.study.left_out.get(NO_COUNTERPART)
+    if analysis.settings.primary == "overall" or not analysis.cohort.covariates or alone is None or not alone.any():
         return pd.DataFrame()
-    return study_design.side_by_side(cohort, alone, analysed(study, overall))
+    return study_design.side_by_side(analysis.cohort, alone, analysed(analysis.study, overall=False))
 
 
 def reasons_unused(cohort: AnyCohort) -> dict[str, str]:
     """Why each column is in none of BRISE's distances."""
     return cohort.unused | {
-        name: f"it has too many blanks for '{block.spec.name}'" for block in cohort.blocks for name in block.set_aside
+        name: f"it has too many blanks for '{block.spec.name}'"
+        for block in cohort.brise_blocks
+        for name in block.set_aside
     }
 
 
@@ -236,7 +240,7 @@ def record(analysis: Finished) -> pd.DataFrame:
     """All settings, the versions and the input's hashes."""
     rows = [
         (name, value if isinstance(value, str) else json.dumps(value, ensure_ascii=False))
-        for name, value in asdict(replace(analysis.settings, modalities=None)).items()
+        for name, value in replace(analysis.settings, modalities=None).choices.items()
         if name != "modalities"
     ]
     specs = [block.spec for block in analysis.cohort.blocks]

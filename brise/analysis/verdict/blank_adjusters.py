@@ -16,7 +16,7 @@ from brise.types import silent
 
 def repeat_without_blanks(prepared: Prepared, pinned: Settings) -> WithoutBlanks | None:
     """None if the primary test has no such subject. `pinned` names the modalities, so that none is guessed anew."""
-    in_test = analysed(prepared.study, pinned.primary == "overall")
+    in_test = analysed(prepared.study, overall=False)
     blanks = {name: who & in_test for name, who in blank_adjusters(prepared.cohort).items() if (who & in_test).any()}
     if not blanks:
         return None

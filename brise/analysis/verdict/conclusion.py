@@ -19,19 +19,41 @@ class Reservation(StrEnum):
     TOO_ALIKE = "more-alike-than-chance"
     SELECTIVE_TESTING = "selective-testing"
     BLANK_ADJUSTERS = "blank-adjusters"
+    UNEQUAL_CLUSTERS = "unequal-clusters"
+
+
+CAUSES = {
+    Reservation.SELECTIVE_TESTING: "Selective testing",
+    Reservation.BLANK_ADJUSTERS: "Incomplete adjustment",
+    Reservation.UNEQUAL_CLUSTERS: "The size of the clusters",
+}
 
 
 @dataclass(frozen=True)
 class SelectiveTesting:
-    """A finding that does not stand under the other assumption, in a cohort where that one is likely."""
+    """A finding that the overall test does not confirm, in a cohort where recorded values decide who is measured."""
 
     selection: Selection
-    pvalue: float  # under the other assumption
+    pvalue: float  # of the overall test
 
     def __str__(self) -> str:
         return (
-            f"the finding does not stand under the other assumption, that recorded values decide who has "
-            f"{self.selection.link.modality} ({p_phrase(self.pvalue)})"
+            f"the overall test, which lets recorded values decide who has {self.selection.link.modality}, does not "
+            f"confirm it ({p_phrase(self.pvalue)})"
+        )
+
+
+@dataclass(frozen=True)
+class UnequalClusters:
+    """The same where one group's clusters are larger, so that more of its neighbours are of its own group."""
+
+    sizes: tuple[float, float]
+    pvalue: float
+
+    def __str__(self) -> str:
+        return (
+            f"the groups' clusters have {self.sizes[0]:.1f} and {self.sizes[1]:.1f} members on average, and the "
+            f"overall test, which allows for that, does not confirm it ({p_phrase(self.pvalue)})"
         )
 
 
@@ -53,13 +75,14 @@ class WithoutBlanks:
 
 @dataclass(frozen=True, eq=False)
 class Conclusion:
-    """The last two fields are looked into only for a finding."""
+    """The last three fields are looked into only for a finding."""
 
     result: Result
     settings: Settings
     correction: Correction | None = None  # where it is one of several comparisons
     selective: SelectiveTesting | None = None
     without_blanks: WithoutBlanks | None = None
+    unequal_clusters: UnequalClusters | None = None
 
     @property
     def pvalue(self) -> float:
@@ -77,8 +100,19 @@ class Conclusion:
             Reservation.TOO_ALIKE: is_too_alike(self.result, self.settings.primary, self.settings.alpha),
             Reservation.SELECTIVE_TESTING: self.selective is not None,
             Reservation.BLANK_ADJUSTERS: self.without_blanks is not None and not self.without_blanks.stands,
+            Reservation.UNEQUAL_CLUSTERS: self.unequal_clusters is not None,
         }
         return [reservation for reservation, holds in applies.items() if holds]
+
+    @property
+    def other_causes(self) -> list[str]:
+        """A sentence for each thing that may explain a finding."""
+        causes = {
+            Reservation.SELECTIVE_TESTING: self.selective,
+            Reservation.BLANK_ADJUSTERS: self.without_blanks,
+            Reservation.UNEQUAL_CLUSTERS: self.unequal_clusters,
+        }
+        return [f"{CAUSES[one]} may explain it: {causes[one]}." for one in self.reservations if one in causes]
 
     @property
     def differs(self) -> bool:
@@ -106,12 +140,7 @@ class Conclusion:
             )
         if not self.is_finding:
             return f"There is not enough evidence to say that {groups} differ ({evidence})."
-        said = [f"It is unclear whether {groups} differ ({evidence})."]
-        if self.selective:
-            said.append(f"Selective testing may explain it: {self.selective}.")
-        if Reservation.BLANK_ADJUSTERS in self.reservations:
-            said.append(f"Incomplete adjustment may explain it: {self.without_blanks}.")
-        return " ".join(said)
+        return " ".join([f"It is unclear whether {groups} differ ({evidence}).", *self.other_causes])
 
 
 def p_beside_level(pvalue: float, alpha: float) -> str:

@@ -6,11 +6,16 @@ from brise.analysis.settings import EXTENSIONS, TEST_NAMES, Settings
 from brise.messages import Message
 from brise.stats.results import Result
 
-ASSUMPTION = (
+_ASSUMPTION = (
     "The test compares subjects who have the same measurements. It assumes that having them picks out the same kind "
     "of subject in both groups. That fails if only the sickest controls had a scan while all cases did. It also fails "
     "if the sicker are scanned first in both groups, and one group is scanned more often. Groups can then seem to "
     "differ when they do not. The data cannot prove this assumption."
+)
+_ASSUMPTION_OF_OVERALL = (
+    "The overall test allows for who was measured, as far as the groups and the recorded values decide that. It cannot "
+    "allow for reasons that were not recorded, as when only the sickest controls had a scan and nothing in the data "
+    "shows who they were. Groups can then seem to differ when they do not."
 )
 DISTANCE_NAMES = {
     "euclidean": "Euclidean (squared)", "manhattan": "Manhattan", "gower": "Gower", "hamming": "Hamming",
@@ -21,6 +26,11 @@ WITHIN_CHANCE = "within chance"
 TOO_ALIKE = "more alike than chance"
 _SMALLEST_SHOWN = 1e-300  # just above where floating point runs out
 _CLEAR_Z = 2  # about the 5% level
+
+
+def assumption(settings: Settings) -> str:
+    """Of the primary test."""
+    return _ASSUMPTION_OF_OVERALL if settings.primary == "overall" else _ASSUMPTION
 
 
 def p_text(pvalue: float) -> str:

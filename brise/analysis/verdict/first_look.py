@@ -21,6 +21,7 @@ PLAIN_SETTINGS = {
     "graph": "the graph",
     "balance": "the balancing of modalities",
     "blanks": "the rule for blanks",
+    "most_averaged": "the most rows averaged",
     "min_per_group": "the fewest per group in a pattern",
     "rare_fraction": "the rare-pattern share",
 }
@@ -100,7 +101,10 @@ def _digest(values: Floats) -> bytes:
 
 def _distance(block: Block) -> str:
     spec = block.spec
-    return f"{DISTANCE_NAMES.get(str(spec.distance), spec.distance)}, scaling {spec.scaling}, weight {spec.weight:g}"
+    return (
+        f"{DISTANCE_NAMES.get(str(spec.distance), spec.distance)}, scaling {spec.scaling}, weight {spec.weight:g}"
+        + ("" if spec.in_brise else ", not in BRISE")
+    )
 
 
 def changes_between(first: Look, now: Look) -> list[Changed]:

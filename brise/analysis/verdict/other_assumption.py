@@ -1,80 +1,64 @@
-"""The test under the other assumption, in words: that recorded values and the group decide who is measured."""
+"""The overall test as a check on the other tests, which hold under the paper's assumption alone."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 
 from brise.analysis.analysed.study_design import has_mirror
-from brise.analysis.prepared import secondary_permutations
-from brise.analysis.settings import Settings
 from brise.analysis.verdict.findings import p_phrase
-from brise.phrases import listing
-from brise.stats.sensitivity import Sensitivity, under_other_assumption
+from brise.stats.overall.blocks import COMMON
+from brise.stats.overall.comparison import Comparison
+from brise.stats.results import Overall
 from brise.stats.study import Study
-from brise.types import silent
 
-TITLE = "Under the other assumption"
-_MEANING = "The other assumption is that recorded values and the group decide who is measured."
-STEPS_REMARK = "P-values are adjusted for the number of steps. This is a secondary analysis, and approximate."
-_OUTCOMES = {  # by whether there is a difference under the primary test's assumption, and under the other
-    (True, True): "The finding stands under both assumptions (under the other, {}).",
-    (True, False): "The finding does not stand under the other assumption ({}). That test can miss a true difference, "
-    "so report both.",
-    (False, True): "A difference shows only under the other assumption ({}). That is a lead for another study, not a "
-    "finding.",
-    (False, False): "Under the other assumption too, there is not enough evidence of a difference ({}).",
+TITLE = "If recorded values decide who is measured"
+_OUTCOMES = {  # by whether the primary test finds a difference, and whether the overall test does
+    (True, True): "The overall test, which allows for that, also finds that the groups differ ({}).",
+    (True, False): "The overall test, which allows for that, does not confirm the finding ({}). Report both.",
+    (False, True): "The overall test, which allows for that, finds a difference ({}). It was not your primary test, "
+    "so that is a lead for another study.",
+    (False, False): "The overall test, which allows for that, does not find enough evidence of a difference ({}).",
 }
 
 
 @dataclass(frozen=True, eq=False)
-class OtherAssumption:
-    found: Sensitivity
+class Sensitivity:
+    """The overall test, by modality."""
+
+    pvalue: float
+    steps: pd.DataFrame = field(repr=False)
+    common: tuple[str, ...] = field(repr=False)  # the variables that nearly everyone has
+
+
+@dataclass(frozen=True, eq=False)
+class SecondTest:
+    overall: Overall
+    study: Study
     alpha: float
-    floor: float  # the smallest p-value that a step's shuffles can give
-
-    @classmethod
-    def tested(cls, study: Study, settings: Settings) -> "OtherAssumption | None":
-        permutations = secondary_permutations(study, settings)
-        found = under_other_assumption(study, permutations, settings.seed, silent)
-        return cls(found, settings.alpha, _floor(study, permutations)) if found else None
-
-    @property
-    def _is_at_its_floor(self) -> bool:
-        smallest = self.found.steps["pvalue"].min()
-        return bool(smallest < self.floor or np.isclose(smallest, self.floor))
 
     @property
     def confirms(self) -> bool | None:
         """Whether it finds a difference. None if its shuffles cannot reach the level, which counts against nothing."""
-        if self.found.pvalue <= self.alpha:
+        if self.overall.pvalue <= self.alpha:
             return True
-        return None if self._is_at_its_floor else False
+        tied = 2 if self.overall.exact and has_mirror(self.study.overall_design) else 1
+        return None if np.isclose(self.overall.pvalue, tied / (self.overall.permutations + 1)) else False
 
-    def sentences(self, is_finding: bool) -> list[str]:
-        """`is_finding` is what the primary test says under its own assumption."""
-        pvalue = p_phrase(self.found.pvalue)
+    def sentence(self, is_finding: bool) -> str:
+        """`is_finding` is what the primary test says."""
+        pvalue = p_phrase(self.overall.pvalue)
         if self.confirms is None:
-            outcome = f"The test under the other assumption has too few shuffles to reach the level ({pvalue})."
-        else:
-            outcome = _OUTCOMES[is_finding, self.confirms].format(pvalue)
-        method = (
-            f"Its test compares what nearly everyone has ({listing(self.found.common)}), and then the rest among "
-            "those who have it, adjusted for those values."
-        )
-        return [outcome, _MEANING, method]
+            return f"The overall test allows for that, but has too few shuffles to reach the level ({pvalue})."
+        return _OUTCOMES[is_finding, self.confirms].format(pvalue)
 
     @property
-    def table(self) -> pd.DataFrame:
-        steps = self.found.steps[["step", "n", "pvalue", "pvalue_adjusted"]]
-        return steps.set_axis(["Step", "Subjects", "p, unadjusted", "p, adjusted"], axis=1)
-
-
-def _floor(study: Study, permutations: int) -> float:
-    """Few clusters or sets have few labellings, of which equal groups tie with their mirror image."""
-    design = study.wide_design
-    if design.clusters or study.plan.matched is not None:
-        labellings = design.labellings(permutations, 0)
-        if labellings.exact:
-            return (2 if has_mirror(design) else 1) / labellings.count
-    return 1 / (permutations + 1)
+    def sensitivity(self) -> Sensitivity:
+        study, comparison = self.study, Comparison.of(self.study)
+        adjusted = self.overall.grid.groupby("modality", sort=False)["pvalue_adjusted"].min()
+        counts = {one.name: int(one.present[study.overall_design.subjects].sum()) for one in study.recorded}
+        steps = pd.DataFrame({"step": adjusted.index, "n": adjusted.index.map(counts), "pvalue": adjusted.to_numpy()})
+        common = [name for one in comparison.variables() for name in one.columns[one.known.mean(axis=0) >= COMMON]]
+        return Sensitivity(
+            self.overall.pvalue, steps.assign(pvalue_adjusted=steps["pvalue"]), tuple(dict.fromkeys(common))
+        )

@@ -111,6 +111,22 @@ class Links:
         return Link(*self._tested[int(np.nanargmax(z))], min(1.0, pvalue))
 
 
+def unlike_the_rest(cohort: Cohort, group: Bools, some: Bools) -> tuple[str, bool, float] | None:
+    """The variable in which some of a group clearly differ from the rest, whether it is higher, and its p-value."""
+    if min(some.sum(), (group & ~some).sum()) < _FEWEST:
+        return None
+    names, z = list[str](), list[float]()
+    for variables in map(_ranked, cohort.readings(overall=True)):
+        gaps, variances = _rank_gap(variables, group, some)
+        names += variables.names
+        z.extend(gaps / np.sqrt(variances))
+    if np.isnan(z).all():
+        return None
+    best = int(np.nanargmax(np.abs(z)))
+    pvalue = float(2 * ndtr(-abs(z[best])) * np.isfinite(z).sum())
+    return (names[best], bool(z[best] > 0), pvalue) if pvalue <= _LEVEL else None
+
+
 def _ranked(read: Readings) -> _Ranked:
     values, names, _ = as_numbers(read)
     ranks = mid_ranks(values)

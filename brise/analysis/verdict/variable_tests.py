@@ -8,12 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from brise.analysis.analysis import Analysis
-from brise.analysis.prepared import is_too_wide_to_test_unasked, secondary_permutations
-from brise.analysis.several_groups.correction import over_all_pairs, permutations_for
+from brise.analysis.prepared import is_too_wide_to_test_unasked
+from brise.analysis.several_groups.correction import over_all_pairs
 from brise.analysis.verdict.where import Where
-from brise.errors import InputError
-from brise.stats.results import Overall
-from brise.types import silent
 
 
 class Tested(NamedTuple):
@@ -38,9 +35,9 @@ class VariableTests:
         analysis, cohort = self.analysis, self.analysis.cohort
         if analysis.where or not cohort.width or is_too_wide_to_test_unasked(cohort):
             return analysis.where
-        found = over_all_pairs(_overall_test(analysis), analysis.correction)
+        found = over_all_pairs(analysis.overall, analysis.correction)
         conclusion = replace(analysis.conclusion, result=replace(analysis.result, overall=found))
-        return Where("overall", cohort, conclusion) if found else None
+        return Where("overall", cohort, conclusion)
 
     @cached_property
     def standing_out(self) -> list[str]:
@@ -70,17 +67,3 @@ def smallest(of_pairs: Sequence[VariableTests]) -> dict[str, Tested]:
         column: min(tests, key=lambda one: (np.isnan(one.pvalue), one.pvalue, not one.stands_out, one.of_spread))
         for column, tests in found.items()
     }
-
-
-def _overall_test(analysis: Analysis) -> Overall | None:
-    settings = replace(
-        analysis.settings, overall=True, permutations=secondary_permutations(analysis.study, analysis.settings)
-    )
-    if analysis.correction:
-        settings = replace(
-            settings, permutations=permutations_for(analysis.correction.comparisons, settings, analysis.study.is_wide)
-        )
-    try:
-        return analysis.prepared.run(analysis.study, settings, silent, extensions=True).overall
-    except InputError:
-        return None

@@ -10,19 +10,16 @@ from brise.analysis.settings import TEST_NAMES, Settings
 from brise.analysis.tables.characteristics import label_of
 from brise.analysis.verdict.conclusion import Conclusion
 from brise.analysis.verdict.findings import with_likeness
-from brise.data.cohort.cohort import Cohort
+from brise.data.cohort.cohort import WHOLE, Cohort
 from brise.phrases import in_a_row, listing
-from brise.stats.results import Adaptive, Result
+from brise.stats.results import Adaptive, Overall, Result
 
 SHAPE = "Shape may be skew, heavy tails or, with several columns, correlation; the test cannot tell which."
 NOT_MARKED = "Nothing is marked, whatever its own p-value, since the verdict does not say that the groups differ."
 _NO_INTERVAL = (
     "No interval is given where none could be trusted, as with skewed values, or the spread of a small group."
 )
-_BY_RANKS = (
-    "The test goes by ranks and the effect by means, so a few extreme values can pull an effect or its interval "
-    "across 0."
-)
+_BY_RANKS = "The p-value compares ranks and the effect compares means, so the effect's interval can include 0."
 _MOST_VARIABLES = 4  # named in the sentence
 _POINTS = ["points", "points_low", "points_high"]
 
@@ -144,7 +141,26 @@ class Where:
     @property
     def compared(self) -> str:
         """How the effects were measured, such as "within patterns, adjusted for age"."""
-        return ", ".join(["within patterns", *in_brief(self.cohort)])
+        how = ["within patterns"]
+        if self.test == "overall":
+            is_whole = not self.cohort.patchy and (self.cohort.state == WHOLE).all()
+            how = ["among all subjects" if is_whole else "allowing for who was measured"]
+        return ", ".join([*how, *in_brief(self.cohort)])
+
+    @property
+    def who_was_measured(self) -> str:
+        """Why a gap in the recorded values may not count. Blank where no recorded value goes with having a modality."""
+        drivers = self.found.drivers if isinstance(self.found, Overall) else {}
+        if not drivers:
+            return ""
+        links = "; ".join(
+            f"{modality} with {listing(names, 3)}" for modality, names in list(drivers.items())[:_MOST_VARIABLES]
+        )
+        more = f"; and so on for {len(drivers) - _MOST_VARIABLES} more" if len(drivers) > _MOST_VARIABLES else ""
+        return (
+            f"Who was measured goes with recorded values ({links}{more}). The overall test counts a difference only as "
+            "far as that cannot explain it."
+        )
 
     def reading_aids(self, variables: pd.DataFrame) -> list[str]:
         """What would puzzle a reader of these rows of `variables`."""

@@ -62,7 +62,11 @@ def editable_modalities(cohort: AnyCohort, settings: Settings) -> tuple[Modality
         resting = tuple(column for column in spec.columns if column in cohort.unused)
         specs.append(
             replace(
-                spec, name=block.spec.name, described_as=block.spec.described_as, columns=block.spec.columns + resting
+                spec,
+                name=block.spec.name,
+                described_as=block.spec.described_as,
+                columns=block.spec.columns + resting,
+                in_brise=block.spec.in_brise,
             )
         )
     return tuple(specs)
@@ -76,7 +80,17 @@ def editable_patchy(cohort: AnyCohort, settings: Settings) -> tuple[str, ...]:
 def leave_out_modalities(names: Sequence[str], cohort: AnyCohort, settings: Settings) -> Remedy:
     """The others are written out, since a new proposal could group the remaining columns differently."""
     others = tuple(spec for spec in editable_modalities(cohort, settings) if spec.name not in names)
-    changes = [Change("modalities", others)]
+    return _with_modalities(f"Leave out {listing(names, 3)}", others, cohort, settings)
+
+
+def run_brise_on(names: Sequence[str], label: str, cohort: AnyCohort, settings: Settings) -> Remedy:
+    """The other modalities stay, for the overall test."""
+    specs = tuple(replace(spec, in_brise=spec.name in names) for spec in editable_modalities(cohort, settings))
+    return _with_modalities(label, specs, cohort, settings)
+
+
+def _with_modalities(label: str, specs: tuple[ModalitySpec, ...], cohort: AnyCohort, settings: Settings) -> Remedy:
+    changes = [Change("modalities", specs)]
     if patchy := editable_patchy(cohort, settings):
         changes.append(Change("patchy", patchy))
-    return Remedy(f"Leave out {listing(names, 3)}", tuple(changes))
+    return Remedy(label, tuple(changes))

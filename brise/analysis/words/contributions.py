@@ -30,7 +30,7 @@ def reading(analysis: Analysis, test: str) -> str:
 
 
 def _who(analysis: Analysis, pair: pd.Series) -> str:
-    names = analysis.cohort.names
+    names = analysis.cohort.brise_names
     patterns = {name_pattern(one, names): one for one in analysis.study.design.patterns}
     first, second = (_having(patterns[pair[side]], names) for side in ("pattern_a", "pattern_b"))
     return f"the subjects who have {first} with {'each other' if first == second else f'those who have {second}'}"

@@ -52,12 +52,10 @@ def design_of_pairs(cohorts: Sequence[Cohort], results: Sequence[Result]) -> lis
 
 def _adjustment(cohort: Cohort, results: Sequence[Result]) -> list[str]:
     names = listing(map(cohort.in_words, cohort.covariates), _MOST_NAMED)
-    # BRISE and the adaptive test read distances, from which nothing is taken out.
-    residuals = ", and, in the overall test, by taking the covariates' part out of each variable"
     said = [
-        f"We adjusted for {names} by comparing subjects who were alike in these (categories exactly where that kept "
-        "enough subjects, one number by its value, and otherwise by a spline-logistic propensity score)"
-        f"{residuals if results[0].overall else ''}. This adjustment is approximate."
+        f"BRISE adjusted for {names} by comparing subjects who were alike in these (categories exactly where that kept "
+        "enough subjects, one number by its value, and otherwise by a spline-logistic propensity score). This "
+        "adjustment is approximate."
     ]
     balances = [one.balance for one in results if one.balance is not None and one.balance["after"].notna().any()]
     if balances:
@@ -66,26 +64,28 @@ def _adjustment(cohort: Cohort, results: Sequence[Result]) -> list[str]:
     return said
 
 
-def where_labels_move_in(cohorts: Sequence[Cohort]) -> str:
+def where_labels_move_in(cohorts: Sequence[Cohort], overall: bool) -> str:
     """Strata that one pair of groups can afford may be too fine for another."""
-    return " or, depending on the pair, ".join(dict.fromkeys(map(where_labels_move, cohorts)))
+    return " or, depending on the pair, ".join(dict.fromkeys(where_labels_move(cohort, overall) for cohort in cohorts))
 
 
-def where_labels_move(cohort: Cohort) -> str:
+def where_labels_move(cohort: Cohort, overall: bool) -> str:
     """To follow "permutations of the labels"."""
     strata = listing(cohort.strata_in_words, _MOST_NAMED)
     if cohort.clusters:
         where = "among whole clusters"
         if cohort.matched:
             where += f" of the same {cohort.matched.name}"
+        if overall:
+            return f"{where}, allowing for {strata}" if strata else where
         return f"{where}, with subjects compared within each missingness pattern" + (
             f" and stratum of {strata}" if strata else ""
         )
-    cells = ["missingness pattern"]
+    cells = [] if overall else ["missingness pattern"]
     if cohort.strata:
         cells.append(f"stratum of {strata}")
     if cohort.matched:
         cells.append("matched set")
-    if cohort.covariates:
+    if cohort.covariates and not overall:
         cells.append("cell of alike subjects")
-    return f"within each {' and '.join(cells)}"
+    return f"within each {' and '.join(cells)}" if cells else "among all subjects"

@@ -2,7 +2,9 @@
 
 from typing import TYPE_CHECKING
 
+import numpy as np
 import pandas as pd
+from scipy.special import ndtr
 
 from brise.analysis.verdict.findings import is_too_alike
 from brise.stats.separation.estimate import Separation
@@ -13,8 +15,8 @@ if TYPE_CHECKING:
 
 METHOD = (
     "The size of the difference is given as a cross-validated area under the ROC curve (AUC) of a regularised linear "
-    "discriminant on the variables' normal scores and their squares, in up to ten folds; held-out subjects were "
-    "compared only where the permutations could swap their labels, and on the values that both had."
+    "discriminant on the variables' normal scores and their squares, in up to ten folds, with the overall test's "
+    "adjustments; held-out subjects were compared on the values that both had."
 )
 BY_MODALITY_REMARK = (
     "The AUC of a rule that reads one modality alone, among the subjects who have it: 0.5 is chance and 1 is perfect. "
@@ -23,7 +25,6 @@ BY_MODALITY_REMARK = (
 TOO_FEW = "There are too few subjects, or clusters, to learn a rule on some and try it on others."
 # Each word holds below its AUC. The first three limits are those of a shift of 0.2, 0.5 and 0.8 SD (Cohen).
 _SIZES = {"negligible": 0.556, "small": 0.638, "moderate": 0.714, "large": 0.9, "very large": float("inf")}
-_NO_LIMIT = 0.95  # an upper limit that leaves almost nothing to rule out
 
 
 def size_word(auc: float) -> str:
@@ -54,19 +55,26 @@ def reading(analysis: "Analysis", found: Separation) -> str:
         return "Among groups that are more alike than chance it comes out too low, so it rules nothing out."
     if conclusion.reservations:
         return "Whatever may explain the p-value can explain this too."
-    if conclusion.differs and found.low > CHANCE:
-        sizes = " to ".join(dict.fromkeys([size_word(found.low), size_word(found.high)]))
-        return f"That is a {sizes} separation."
     if conclusion.differs:
-        return "Although the groups differ, such a rule is not shown to beat chance for single subjects."
+        sizes = " to ".join(dict.fromkeys([size_word(found.low), size_word(found.high)]))
+        said = f"That is a {sizes} separation."
+        if found.low <= CHANCE:
+            said = "Although the groups differ, such a rule is not shown to beat chance for single subjects."
+        return f"{said} {_beyond_the_rule(analysis, found)}".strip()
     if found.low > CHANCE:
         return "The interval lies above chance, but it is no second test: take it as a lead for another study."
-    if found.high >= _NO_LIMIT:
-        return "With so few subjects, the interval rules out next to nothing."
-    return (
-        f"The interval rules out an AUC above {found.high:.2f} for such a rule, learned on this many subjects. It "
-        "does not rule out a difference."
-    )
+    return "That does not rule out a difference, least of all in a single variable."
+
+
+def _beyond_the_rule(analysis: "Analysis", found: Separation) -> str:
+    """A variable that few subjects have, or one among very many, can differ far more than a rule shows."""
+    if analysis.where is None:
+        return ""
+    clear = analysis.where.standing_out
+    least = clear[["low", "high"]].abs().min(axis=1).where(clear["low"] * clear["high"] > 0)
+    auc = (CHANCE + least / 200).where(clear["in_points"], ndtr(least.to_numpy(dtype=float) / np.sqrt(2)))
+    beyond = clear["label"][(auc > found.high) & (clear["kind"] == "centre")]
+    return f"Among those who have it, {beyond.iloc[0]} differs by more than that." if len(beyond) else ""
 
 
 def sentences(analysis: "Analysis") -> list[str]:

@@ -6,17 +6,17 @@ from typing import TYPE_CHECKING
 import brise
 from brise.analysis.analysed.flow import BY_DESIGN
 from brise.analysis.analysed.left_out import in_no_test, named
-from brise.analysis.analysed.study_design import has_design
 from brise.analysis.prepared import is_too_wide_to_test_unasked
 from brise.analysis.settings import TEST_NAMES, Settings
 from brise.analysis.several_groups.correction import how_adjusted
 from brise.analysis.verdict.findings import DISTANCE_NAMES, p_phrase, shuffles_of, tests_run
 from brise.analysis.words import how_much
 from brise.analysis.words.design_methods import design_sentences, where_labels_move
-from brise.data.cohort.cohort import PARTLY, AnyCohort, Block, Cohort
+from brise.data.cohort.cohort import PARTLY, WHOLE, AnyCohort, Block, Cohort
+from brise.data.cohort.even_means import EVEN_MEANS
 from brise.data.cohort.groups import Group
-from brise.phrases import counted
-from brise.stats.geometry.sketch import LANDMARKS
+from brise.data.columns.cleaning import ONE_LIMIT
+from brise.phrases import counted, listing
 from brise.stats.results import Result
 
 if TYPE_CHECKING:
@@ -35,9 +35,8 @@ _BLANKS = {
     "shared-cells": "Within a modality, two subjects were compared on the values that both had.",
 }
 SENSITIVITY = (
-    "we assumed instead that recorded values and the group decided who was measured: we compared the variables that "
-    "nearly everyone had across all patterns, and the others among those who had them, adjusted for the former, with "
-    "Bonferroni's correction over these steps"
+    "As a sensitivity analysis, we used the software's overall test, which also holds if recorded values and the group "
+    "decided who was measured"
 )
 ADAPTIVE = (
     "An adaptive test, which is an extension in the software and not part of the published method, combined BRISE "
@@ -58,13 +57,13 @@ def methods_paragraph(analysis: "Analysis") -> str:
         f"{result.v.n:,}."
     )
     if result.overall:
-        sentences += overall_test(f"{result.overall.n:,} subjects", cohort, result.overall.light)
+        sentences += overall_test(f"{result.overall.n:,} subjects", [cohort])
     if result.adaptive:
         sentences.append(ADAPTIVE)
     sentences += [one.sentence for one in analysis.left_out_columns]
     sentences += [*not_used(cohort), _pvalues(cohort, result, settings.seed), primary_test(result, settings)]
-    if analysis.sensitivity:
-        sentences.append(f"As a sensitivity analysis, {SENSITIVITY} ({p_phrase(analysis.sensitivity.pvalue)}).")
+    if analysis.other_assumption:
+        sentences.append(f"{SENSITIVITY} ({p_phrase(analysis.overall.pvalue)}).")
     if repeated := analysis.conclusion.without_blanks:
         sentences.append(f"Subjects with a blank adjuster were kept; {repeated}.")
     sentences += description(analysis, analysis.separation is not None)
@@ -78,19 +77,20 @@ def with_size(group: Group) -> str:
 
 
 def opening(whom: str, cohort: AnyCohort, settings: Settings, k: int) -> list[str]:
-    described = "; ".join(map(_modality, cohort.blocks))
+    described = "; ".join(map(_modality, cohort.brise_blocks))
     graph = "nearest-neighbour graph" if settings.graph == "knn" else "graph of minimum spanning trees"
     method = "the Block-wise Rank In Similarity graph Edge-count (BRISE) test (Zhang et al., arXiv:2508.17411)"
     if settings.primary == "overall":
-        method = f"an overall permutation test that builds on {method}"
+        method = f"an overall permutation test and by {method}"
     said = [
         f"We compared {whom}, counted before the exclusions below, by {method}, in the BRISE software, version "
         f"{brise.__version__}. No value was imputed.",
+        *(note.text for note in cohort.dataset.notes + cohort.notes if note.kind in (EVEN_MEANS, ONE_LIMIT)),
         f"BRISE compared subjects on the modalities that they shared ({described}), in a {graph} with k = {k}.",
     ]
     if settings.balance:
         said.append("Each modality's dissimilarity was divided by its mean.")
-    if any((block.state == PARTLY).any() for block in cohort.blocks):
+    if any((block.state == PARTLY).any() for block in cohort.brise_blocks):
         said.append(_BLANKS[settings.blanks])
     return said
 
@@ -152,21 +152,26 @@ def description(analysis: "Analysis", has_separation: bool) -> list[str]:
     return [*said, f"{table}; its p-values, adjusted for the family-wise error, came from {source}."]
 
 
-def overall_test(subjects: str, cohort: Cohort, is_light: bool) -> list[str]:
-    cell = "pattern and stratum" if cohort.strata else "pattern"
-    who = "could be compared in this design" if has_design(cohort) else f"shared their {cell} with the other group"
+def overall_test(subjects: str, cohorts: Sequence[Cohort]) -> list[str]:
     sentences = [
-        "The overall test, which is an extension in the software and not part of the published method, combined "
-        "BRISE, further views of the distances and rank-based tests of the variables into one p-value. It used the "
-        f"{subjects} who {who}, and read their variables without "
-        "setting any value aside. Its p-values for modalities and variables were adjusted together for the "
+        "The overall test, which is an extension in the software and not part of the published method, joined "
+        "rank-based tests of the variables and of the distances into one p-value, on every recorded value of the "
+        f"{subjects} who could be compared. Its p-values for modalities and variables were adjusted together for the "
         "family-wise error."
     ]
-    if is_light:
+    if any(cohort.patchy or (cohort.state != WHOLE).any() for cohort in cohorts):
         sentences.append(
-            "As the cohort was large, its further views of the distances used a sketch of each modality from up to "
-            f"{LANDMARKS} landmark subjects, chosen blind to the groups, and its view of local structure was omitted."
+            "A variable that under 95% of subjects had was compared among those who had it, both given which other "
+            "measurements they had and corrected for recorded values that predicted having it; the weaker result "
+            "counted."
         )
+    if adjusted := [cohort for cohort in cohorts if cohort.covariates]:
+        sentences.append(
+            f"It adjusted for {listing(map(adjusted[0].in_words, adjusted[0].covariates), 20)} by regression, with "
+            "curves and products as the sample size allowed, which is approximate."
+        )
+    if cohorts[0].clusters:
+        sentences.append("It compared the clusters' means, with a variance that allowed for their unequal sizes.")
     return sentences
 
 
@@ -183,18 +188,20 @@ def _modality(block: Block) -> str:
 
 
 def _pvalues(cohort: Cohort, result: Result, seed: int) -> str:
-    within = where_labels_move(cohort)
     if not result.permutations:
-        return f"P-values came from the chi-square approximation to permutation {within}."
+        return (
+            "P-values came from the chi-square approximation to permutation "
+            f"{where_labels_move(cohort, overall=False)}."
+        )
 
-    def source(permutations: int, exact: bool) -> str:
+    def source(test: str) -> str:
+        (permutations, exact), within = shuffles_of(result, test), where_labels_move(cohort, test == "overall")
         if exact:
             # Close covariates are not equal ones, and clusters may differ in size or in what they lack.
-            how = "came" if cohort.covariates or cohort.clusters else "were exact,"
+            how = "came" if cohort.covariates or cohort.clusters or test == "overall" else "were exact,"
             return f"{how} from all {permutations + 1:,} assignments of the labels {within}"
         return f"came from {permutations:,} permutations of the labels {within} (seed {seed})"
 
-    of_brise, of_overall = shuffles_of(result, "c"), shuffles_of(result, "overall")
-    if of_overall == of_brise:
-        return f"P-values {source(*of_brise)}."
-    return f"The overall test's p-values {source(*of_overall)}; the others {source(*of_brise)}."
+    if not result.overall or source("overall") == source("c"):
+        return f"P-values {source('c')}."
+    return f"The overall test's p-values {source('overall')}; the others {source('c')}."

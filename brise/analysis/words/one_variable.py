@@ -83,7 +83,7 @@ def _in_pairs(several: Several, tested: Mapping[Analysis, pd.DataFrame], where: 
         told = in_a_row((f"{pair} ({_effect(row, with_interval=False)})" for pair, row in found), MOST_PAIRS)
         said = [
             f"By {_test_of(where)}, it stands out for {told}. Effects are the first group minus the second, "
-            f"{where.compared}, so they can differ from the pooled values in the plot."
+            f"{where.compared}."
         ]
     if len(of_pairs) < len(several.pairs):
         said.append(f"It was tested in {len(of_pairs)} of the {len(several.pairs)} pairs.")

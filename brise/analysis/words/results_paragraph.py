@@ -85,12 +85,7 @@ def _verdict(analysis: Analysis) -> list[str]:
     if conclusion.differs:
         return [f"There was evidence that the groups differed ({evidence})."]
     if conclusion.is_finding:
-        said = [f"It was unclear whether the groups differed ({evidence})."]
-        if conclusion.selective:
-            said.append(f"Selective testing may explain the p-value: {conclusion.selective}.")
-        if Reservation.BLANK_ADJUSTERS in conclusion.reservations:
-            said.append(f"Incomplete adjustment may explain the p-value: {conclusion.without_blanks}.")
-        return said
+        return [f"It was unclear whether the groups differed ({evidence}).", *conclusion.other_causes]
     said = [f"There was not enough evidence to say that the groups differed ({evidence})."]
     if Reservation.TOO_ALIKE in conclusion.reservations:
         return [
@@ -146,7 +141,7 @@ def _variables(where: Where | None) -> list[str]:
     said = [
         f"After adjustment for multiple testing, {counted(len(clear), 'variable')} stood out{source} (Table 1).",
         f"{opening} “{where.result.groups[0]}”, {in_a_row(told)}.",
-        f"These effects were measured {where.compared}, so they can differ from the pooled ones in the table.",
+        f"These effects were estimated {where.compared}.",
     ]
     return [*said, *where.reading_aids(named)]
 
@@ -168,8 +163,9 @@ def _other_assumption(analysis: Analysis) -> list[str]:
     if not (other and analysis.differs) or other.confirms is None:
         return []
     return [
-        f"The finding {'stood' if other.confirms else 'did not stand'} in a sensitivity analysis that let recorded "
-        f"values and the group decide who was measured ({p_phrase(other.found.pvalue)})."
+        f"As a sensitivity analysis, the overall test, which lets recorded values decide who was measured, "
+        f"{'also found a difference' if other.confirms else 'did not confirm the finding'} "
+        f"({p_phrase(other.overall.pvalue)})."
     ]
 
 

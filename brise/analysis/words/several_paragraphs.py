@@ -13,7 +13,7 @@ from brise.analysis.several_groups.pair import MOST_PAIRS, Pair
 from brise.analysis.several_groups.several import Several
 from brise.analysis.tables.characteristics import label_of
 from brise.analysis.tables.table_one import TableOne
-from brise.analysis.verdict.conclusion import Reservation, p_beside_level
+from brise.analysis.verdict.conclusion import CAUSES, p_beside_level
 from brise.analysis.verdict.findings import shuffles_of
 from brise.analysis.verdict.variable_tests import VariableTests
 from brise.analysis.words import how_much, methods
@@ -27,11 +27,6 @@ from brise.analysis.words.results_paragraph import (
     what_limits,
 )
 from brise.phrases import counted, in_a_row
-
-_CAUSES = {
-    Reservation.SELECTIVE_TESTING: "Selective testing may explain it",
-    Reservation.BLANK_ADJUSTERS: "Incomplete adjustment, of the subjects with a blank adjuster, may explain it",
-}
 
 
 def results_of(several: Several) -> str:
@@ -94,10 +89,10 @@ def _pairs(several: Several) -> list[str]:
 
 def _why_unclear(several: Several) -> list[str]:
     said = []
-    for reservation, cause in _CAUSES.items():
+    for reservation, cause in CAUSES.items():
         if pairs := [pair for pair in several.unclear if reservation in several.compared[pair].conclusion.reservations]:
             whose = "" if pairs == several.unclear else f" for {in_a_row(pairs, MOST_PAIRS)}"
-            said.append(f"{cause}{whose}.")
+            said.append(f"{cause} may explain it{whose}.")
     return said
 
 
@@ -159,8 +154,8 @@ def _other_assumption(several: Several) -> list[str]:
         return []
     unadjusted = ", not adjusted for the comparisons" if len(several.compared) > 1 else ""
     return [
-        f"In a sensitivity analysis that let recorded values and the group decide who was measured{unadjusted}, "
-        f"the finding {', and '.join(outcomes)}."
+        "In a sensitivity analysis by the overall test, which lets recorded values decide who was "
+        f"measured{unadjusted}, the finding {', and '.join(outcomes)}."
     ]
 
 
@@ -184,7 +179,7 @@ def methods_of(several: Several) -> str:
         methods.primary_test(first.result, settings),
     ]
     if _retested(several):
-        said.append(f"As a sensitivity analysis of the findings, where it applied, {methods.SENSITIVITY}.")
+        said.append(f"{methods.SENSITIVITY}.")
     if any(one.conclusion.without_blanks for one in analyses):
         said.append("Subjects with a blank adjuster were kept, and each finding was tested again without them.")
     said += methods.description(first, any(one.separation_alone for one in analyses))
@@ -211,10 +206,7 @@ def _not_compared(several: Several) -> list[str]:
 def _extensions(analyses: list[Analysis]) -> list[str]:
     first, said = analyses[0], []
     if first.result.overall:
-        light = sum(bool(one.result.overall and one.result.overall.light) for one in analyses)
-        said += methods.overall_test("subjects of a pair", first.cohort, light > 0)
-        if 0 < light < len(analyses):
-            said.append(f"This concerned {light} of the {len(analyses)} pairs.")
+        said += methods.overall_test("subjects of a pair", [one.cohort for one in analyses])
     return [*said, methods.ADAPTIVE] if first.result.adaptive else said
 
 
@@ -228,7 +220,10 @@ def _left_out(analyses: list[Analysis]) -> list[str]:
 
 def _pvalues(several: Several) -> str:
     analyses, asked, used = analyses_of(several), several.settings.permutations, several.any_pair.settings.permutations
-    within = where_labels_move_in([one.cohort for one in analyses])
+    cohorts = [one.cohort for one in analyses]
+    within = where_labels_move_in(cohorts, overall=False)
+    if several.any_pair.result.overall:
+        within = f"{where_labels_move_in(cohorts, overall=True)} for the overall test, and {within} for the others"
     if not used:
         return f"P-values came from the chi-square approximation to permutation {within}."
     said = f"P-values came from {used:,} permutations of the labels {within} (seed {several.settings.seed})"

@@ -114,7 +114,9 @@ def _matrix_block(spec: ModalitySpec, reason: str, everyone: Floats, rows: Ints)
 
 def block_notes(block: Block, settings: CohortSettings) -> list[Message]:
     name = block.spec.name
-    notes = []
+    notes: list[Message] = []
+    if not block.spec.in_brise:
+        return notes
     if settings.blanks == "trim" and block.cells_used < block.cells:
         went = []
         if block.set_aside:

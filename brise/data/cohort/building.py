@@ -1,6 +1,7 @@
 """From the table of subjects to a cohort: who is in it, and in which design."""
 
 from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from brise.data.cohort.adjusters import (
 )
 from brise.data.cohort.blocks import BLOCK_NOTES, block_notes
 from brise.data.cohort.cohort import Cohort, SeveralCohort, Unused
+from brise.data.cohort.even_means import with_even_means
 from brise.data.cohort.groups import Groups, choose_groups, require_two_each
 from brise.data.cohort.measurements import Measurements, choose_measurements
 from brise.data.cohort.several_groups import choose_several
@@ -24,20 +26,23 @@ from brise.data.notes import note, warning
 from brise.data.subjects.dataset import Dataset
 from brise.messages import Message
 from brise.stats.design.arrangement import crossed
-from brise.stats.design.patterns import find_patterns, in_mixed_cell
+from brise.stats.design.patterns import comparable, find_patterns, in_mixed_cell, modalities_keeping_most
 
+Built = TypeVar("Built", Cohort, SeveralCohort)
 _TOO_FINE = "Compared only with subjects who equal them in all that is adjusted for, over half would be left out"
 
 
 def build_cohort(dataset: Dataset, settings: CohortSettings) -> Cohort:
     notes: list[Message] = []
-    return cohort_of(dataset, settings, choose_groups(dataset, settings, notes), notes)
+    groups = choose_groups(dataset, settings, notes)
+    return cohort_of(with_even_means(dataset, settings, groups.column, groups.members, notes), settings, groups, notes)
 
 
 def build_several(dataset: Dataset, settings: CohortSettings) -> SeveralCohort:
     """The measurements are chosen once, on everyone in any of the groups. The design is left to each pair."""
     notes: list[Message] = []
     groups = choose_several(dataset, settings, notes)
+    dataset = with_even_means(dataset, settings, groups.column, groups.members, notes)
     rows = np.flatnonzero(np.any(groups.members, axis=0))
 
     def named(wanted: str, role: str, setting: str) -> str:
@@ -59,6 +64,21 @@ def build_pair(whole: SeveralCohort, settings: CohortSettings, x: int, y: int) -
     require_two_each(groups, remedies.CHOOSE_AMONG)
     notes = [said for said in whole.notes if said.kind not in BLOCK_NOTES]  # those have the pair's own counts
     return cohort_of(whole.dataset, settings, groups, notes, whole)
+
+
+def with_someone_for_brise(cohort: Built, at_least: int) -> Built:
+    """If the modalities together leave BRISE nobody to compare, it gets fewer, so that the overall test can run."""
+    places = np.arange(len(cohort.brise_blocks))
+    pairs = cohort.groups.pairs if isinstance(cohort, SeveralCohort) else [(0, 1)]
+    for in_x, in_y in ((cohort.sides[x].members, cohort.sides[y].members) for x, y in pairs):
+        present, in_x = cohort.used[in_x | in_y][:, places], in_x[in_x | in_y]
+        if not comparable(present, in_x, at_least).any() and (kept := modalities_keeping_most(present, in_x, at_least)):
+            places = places[kept]
+    if len(places) == len(cohort.brise_blocks):
+        return cohort
+    names = {cohort.brise_names[place] for place in places}
+    blocks = [replace(one, spec=replace(one.spec, in_brise=one.spec.name in names)) for one in cohort.blocks]
+    return replace(cohort, blocks=blocks)
 
 
 def _of_design(adjusters: list[str], matched: str | None, clusters: str | None) -> dict[str, str]:

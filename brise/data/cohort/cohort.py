@@ -17,13 +17,15 @@ from brise.data.columns.together import known_in, values_of
 from brise.data.subjects.dataset import Dataset
 from brise.data.table import Column, unique_names
 from brise.messages import Message
-from brise.stats.design.patterns import find_patterns, in_mixed_cell
+from brise.stats.design.arrangement import crossed
+from brise.stats.design.overall_design import comparable_subjects
+from brise.stats.design.patterns import find_patterns
 from brise.stats.geometry.common_scale import CommonScale
 from brise.stats.geometry.modality import Coded, Modality, measure
 from brise.types import Bools, Floats, Ints
 
 MISSING, PARTLY, WHOLE = 0, 1, 2
-_PATCHY_NAME = "patchy columns"
+PATCHY_NAME = "patchy columns"
 
 
 class Unused(StrEnum):
@@ -124,9 +126,18 @@ class AnyCohort:
     def state(self) -> Ints:
         return np.column_stack([block.state for block in self.blocks])
 
+    @property
+    def brise_blocks(self) -> list[Block]:
+        return [block for block in self.blocks if block.spec.in_brise]
+
+    @property
+    def brise_names(self) -> list[str]:
+        return [block.spec.name for block in self.brise_blocks]
+
     @cached_property
     def used(self) -> Bools:
-        return np.column_stack([block.used for block in self.blocks])
+        """Subject by modality of BRISE. Its rows are the patterns."""
+        return np.column_stack([block.used for block in self.brise_blocks])
 
     @cached_property
     def has_any(self) -> Bools:
@@ -134,7 +145,7 @@ class AnyCohort:
 
     @cached_property
     def has_all(self) -> Bools:
-        return self.used.sum(axis=1) == len(self.blocks)
+        return np.asarray(self.used.all(axis=1))
 
     @cached_property
     def patchy(self) -> list[str]:
@@ -152,15 +163,18 @@ class AnyCohort:
         return sum(len(block.spec.columns) for block in self.blocks if not block.is_matrix) + len(self.patchy)
 
     @cached_property
-    def is_measured(self) -> Bools:
-        """Who has any value, in a modality or in a patchy column."""
+    def has_values(self) -> Bools:
+        """Subject by modality, and then by whether they have any patchy column."""
         patchy = [self.dataset.profiles[name].column for name in self.patchy]
-        in_patchy = [known_in(patchy, self.rows).any(axis=0)] if patchy else []
-        return np.asarray(np.any([self.state.any(axis=1), *in_patchy], axis=0))
+        return np.column_stack([self.state > 0, *([known_in(patchy, self.rows).any(axis=0)] if patchy else [])])
+
+    @cached_property
+    def is_measured(self) -> Bools:
+        return np.asarray(self.has_values.any(axis=1))
 
     def readings(self, overall: bool) -> Iterator[Readings]:
         """What BRISE's distances read, or with `overall` every recorded value. A matrix has no columns to read."""
-        return self._readings(self.blocks, overall)
+        return self._readings(self.blocks if overall else self.brise_blocks, overall)
 
     def _readings(self, blocks: list[Block], overall: bool) -> Iterator[Readings]:
         for block in blocks:
@@ -171,7 +185,7 @@ class AnyCohort:
             else:
                 yield block.readings
         if overall and self.patchy:
-            yield self._as_recorded(unique_names([*self.names, _PATCHY_NAME])[-1], self.patchy)
+            yield self._as_recorded(unique_names([*self.names, PATCHY_NAME])[-1], self.patchy)
 
     def _as_recorded(self, name: str, columns: Sequence[str]) -> Readings:
         return Readings(name, [self.dataset.profiles[column] for column in columns], self.rows, self.dropped)
@@ -223,9 +237,9 @@ class Cohort(AnyCohort):
     @cached_property
     def in_overall_test(self) -> Bools:
         """Whom it compares. This needs no distances, so it can be shown before the test."""
-        compared = self.is_measured & ~self.dropped
-        compared[compared] = in_mixed_cell(self.cell[compared], self.in_x[compared], 1)
-        return compared
+        strata = [np.unique(column.values, return_inverse=True)[1] for column in self.strata]
+        cell = crossed(np.zeros(len(self.rows), dtype=np.intp), *strata)
+        return comparable_subjects(self.has_values & ~self.dropped[:, None], self.in_x, cell)
 
     def recorded(self) -> dict[str, Coded]:
         """For the overall test: all values of each modality that had some set aside, and the patchy columns."""

@@ -57,6 +57,8 @@ def choose_measurements(
     read = [name for spec, _ in chosen for name in spec.columns]
     read += [name for name, why in unused.items() if why in (Unused.TOO_PATCHY, Unused.ADJUSTED_FOR)]
     require_computable((dataset.profiles[name].column for name in read if name in dataset.profiles), rows)
+    if not any(spec.in_brise for spec, _ in chosen):  # its last modality was removed, so it takes the others
+        chosen = [(replace(spec, in_brise=True), reason) for spec, reason in chosen]
     blocks = [build_block(spec, reason, dataset, rows, settings) for spec, reason in chosen]
     if not any(block.used.any() for block in blocks):
         reasons = listing(f"{name} ({why})" for name, why in unused.items())

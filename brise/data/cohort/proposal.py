@@ -5,6 +5,7 @@ import re
 import statistics
 from collections import Counter, defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import reduce
 from operator import or_
 
@@ -42,7 +43,11 @@ _LONGEST_KEY = 18  # characters
 def propose(
     columns: list[Column], sides: list[Bools], share_cells: bool, wanted: set[str], names_taken: Sequence[str] = ()
 ) -> list[tuple[ModalitySpec, str]]:
-    """Each modality, and the reason for it. Columns that are too patchy, and not `wanted`, are in none."""
+    """Each modality, and the reason for it.
+
+    What would split BRISE's patterns too finely, and is not `wanted`, stays out of BRISE. If a file, a form or a prefix
+    sets it apart, it is a modality all the same. Otherwise its columns are in none.
+    """
     if not columns:
         return []
     smaller_group = statistics.median_low(side.mean() for side in sides)  # of several groups, a typical one
@@ -58,9 +63,12 @@ def propose(
         drafts = _with_someone_to_compare(drafts, sides[0], wanted)
     else:
         drafts = _with_every_pair_comparable(drafts, sides, wanted)
+    taken = {column.name for draft in drafts for column in draft.columns}
+    outside = _set_apart([draft for draft in found if draft.columns[0].name not in taken])
+    count, drafts = len(drafts), drafts + outside
     place = {column.name: index for index, column in enumerate(columns)}
     drafts.sort(key=lambda draft: min(place[column.name] for column in draft.columns))
-    keys = unique_names(draft.name or _key_from_columns(draft, len(drafts)) for draft in drafts)
+    keys = unique_names(draft.name or _key_from_columns(draft, count) for draft in drafts)
     members = [sorted(draft.columns, key=lambda column: place[column.name]) for draft in drafts]
     given = [after_sources(own, sources) for own in members]
     names: list[str] = []
@@ -68,10 +76,26 @@ def propose(
         names.append(name or after_columns(own, [*names_taken, *filter(None, given), *names]))
     names = unique_names([*names_taken, *names])[len(names_taken) :]
     specs = [
-        ModalitySpec(name, tuple(column.name for column in own), key=key, described_as=None if source else name)
-        for name, own, key, source in zip(names, members, keys, given, strict=True)
+        ModalitySpec(
+            name,
+            tuple(column.name for column in own),
+            key=key,
+            described_as=None if source else name,
+            in_brise=draft not in outside,
+        )
+        for draft, name, own, key, source in zip(drafts, names, members, keys, given, strict=True)
     ]
     return [(spec, draft.full_reason) for spec, draft in zip(specs, drafts, strict=True)]
+
+
+def _set_apart(dropped: list[Draft]) -> list[Draft]:
+    """The dropped drafts that have a source, each with the other dropped columns of its file."""
+    loose = [column for draft in dropped if not draft.has_a_source for column in draft.columns]
+    return [
+        replace(draft, columns=draft.columns + [column for column in loose if column.origin == draft.name])
+        for draft in dropped
+        if draft.has_a_source
+    ]
 
 
 def of_one_group(columns: list[Column], sides: list[Bools]) -> list[str]:
@@ -170,7 +194,8 @@ def _split_by_blanks(name: str, reason: str, columns: list[Column], share_cells:
             title, why = CORE, "nearly everyone has them"
         else:
             title, why = "", "they go missing together" if len(found) > 1 else "it goes missing on its own"
-        drafts.append(Draft(title, why, found, share_cells, is_scatter=not title and len(found) == 1))
+        is_given = title == found[0].origin != ""
+        drafts.append(Draft(title, why, found, share_cells, not title and len(found) == 1, is_given=is_given))
     return drafts
 
 

@@ -35,6 +35,7 @@ class Draft:
     share_cells: bool
     is_scatter: bool  # its columns go missing each in its own way, so it is less likely a real modality
     is_merged: bool = False
+    is_given: bool = False  # as a file, sheet, form or visit
 
     @property
     def full_reason(self) -> str:
@@ -123,8 +124,8 @@ def _cheapest_step(drafts: list[Draft], patterns: int, wanted: set[str]) -> list
         both = first.has & second.has
         either = (first.has | second.has).sum()
         named = first.name and second.name
-        if named and both.sum() == either:
-            continue  # they split no pattern
+        if (named and both.sum() == either) or (first.is_given and second.is_given):
+            continue  # they split no pattern, or the user gave them apart
         if both.sum() >= (_NEARLY_SAME_IF_NAMED if named else _NEARLY_SAME_SUBJECTS) * either:
             lost = first.cells + second.cells - int(both.sum()) * (first.width + second.width)
             consider(lost, codes - bits[second] - np.where(both, 0, bits[first]), (first, second))
@@ -143,4 +144,5 @@ def _merged(pair: tuple[Draft, ...]) -> Draft:
         columns=host.columns + guest.columns,
         is_scatter=host.is_scatter and guest.is_scatter,
         is_merged=True,
+        is_given=host.is_given or guest.is_given,
     )

@@ -47,7 +47,6 @@ class Arrangement:
     cell: Ints
     unplaced: dict[str, Bools]  # by reason: who has no place in this design
     fine: bool = False  # see `Design`
-    terms: Floats | None = None
     swaps_within: Ints | None = None  # with clusters: the set of clusters among which the subject's may swap
 
 
@@ -77,7 +76,7 @@ def arrange(present: Bools, in_x: Bools, plan: Plan, keys: Sequence[str]) -> Arr
     if exact and (~options[0][1]).sum() < _ENOUGH_KEPT * in_mixed_cell(cell, in_x, 1).sum():
         options.append(split([], plan.covariates))  # exact categories left too few close counterparts
     cell, unplaced[NO_COUNTERPART] = min(options, key=lambda option: option[1].sum())
-    return Arrangement(present, pattern, cell, unplaced, True, basis_of(plan.covariates).terms)
+    return Arrangement(present, pattern, cell, unplaced, fine=True)
 
 
 def crossed(first: Ints, *others: Ints) -> Ints:
@@ -129,40 +128,43 @@ def _shared_in_sets(present: Bools, in_x: Bools, matched: Ints, keys: Sequence[s
     return shared[:, np.argsort(by_key)]
 
 
+def is_of_clusters(codes: np.ndarray, clusters: Ints) -> bool:
+    """Whether all members of each cluster have the same code."""
+    return bool((codes[np.unique(clusters, return_index=True)[1]][clusters] == codes).all())
+
+
 def _of_clusters(present: Bools, in_x: Bools, plan: Plan, clusters: Ints, keys: Sequence[str]) -> Arrangement:
     """Cells only centre the statistics here. What restricts the swaps is what a whole cluster has in common."""
     first = np.unique(clusters, return_index=True)[1]
-
-    def is_of_clusters(codes: np.ndarray) -> bool:
-        return bool((codes[first][clusters] == codes).all())
-
-    if not is_of_clusters(in_x):
+    if not is_of_clusters(in_x, clusters):
         raise InputError(
             "A cluster holds subjects of both groups, so it cannot change group as a whole. If the groups were "
             "compared within each, as in the sites of a trial, adjust for it or make it the matched set.",
             kind="mixed-cluster",
         )
-    if plan.matched is not None and not is_of_clusters(plan.matched):
+    if plan.matched is not None and not is_of_clusters(plan.matched, clusters):
         raise InputError(
             "A cluster is spread over several matched sets. With clusters, a set must hold whole clusters.",
             kind="cluster-in-several-sets",
         )
     pattern, cell = find_cells(present, plan.strata, keys)
     side, many = in_x[first], len(first) >= _MANY_CLUSTERS
-    fixed = [codes[first] for codes in (plan.strata, plan.matched) if codes is not None and is_of_clusters(codes)]
+    fixed = [
+        codes[first] for codes in (plan.strata, plan.matched) if codes is not None and is_of_clusters(codes, clusters)
+    ]
     swaps = crossed(np.zeros(len(first), dtype=np.intp), *fixed)
-    if many and is_of_clusters(pattern) and _can_afford(swaps, pattern[first], side):
+    if many and is_of_clusters(pattern, clusters) and _can_afford(swaps, pattern[first], side):
         swaps = crossed(swaps, pattern[first])
     found = Arrangement(present, pattern, cell, {})
     if plan.covariates is not None:
         exact, rest = _affordable_categories(plan.covariates, cell, in_x)
-        swaps = crossed(swaps, *(codes[first] for codes in exact if is_of_clusters(codes)))
+        swaps = crossed(swaps, *(codes[first] for codes in exact if is_of_clusters(codes, clusters)))
         cell = crossed(cell, *exact)
         score = _score(rest, cell, pattern, in_x)
         if many:
             close = close_cells(np.round(np.bincount(clusters, score) / np.bincount(clusters), 7), swaps, side)
             swaps = np.where(close == ALONE, close.max() + 1 + side, close)  # a set of one group, which swaps nothing
-        found = replace(found, cell=crossed(cell, _bands(score, cell)), terms=basis_of(plan.covariates).terms)
+        found = replace(found, cell=crossed(cell, _bands(score, cell)))
     unplaced = ~in_mixed_cell(swaps, side, 1)[clusters]
     reason = NO_COUNTERPART if plan.matched is None else NO_PARTNER
     return replace(found, swaps_within=swaps[clusters], unplaced={reason: unplaced} if unplaced.any() else {})

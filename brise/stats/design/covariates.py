@@ -29,7 +29,7 @@ class Basis:
 
     @property
     def terms(self) -> Floats:
-        """For a ridge regression. Curves and products are halved, and so held back four times as much."""
+        """Subjects are sorted by these, so their values decide which shuffles a seed gives."""
         return np.hstack([self.main, self.curves / 2, self.products / 2])
 
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from scipy import sparse
 
 from brise.stats.design.labellings import Labellings
-from brise.stats.design.shared_labellings import SharedLabellings
-from brise.stats.geometry.layout import Layout
+from brise.stats.geometry.layout import Layout, adding_up
 from brise.types import Bools, Floats, Ints, Rows, Seed
 
 _LABELS_AT_ONCE = 50_000_000  # 200 MB in single precision
@@ -25,6 +25,10 @@ class Clusters:
     def in_x(self) -> Bools:
         return self.design.in_x
 
+    @cached_property
+    def by_cluster(self) -> sparse.csr_array:
+        return adding_up(self.of_subject)
+
 
 @dataclass(frozen=True, eq=False)
 class Design(Layout):
@@ -36,7 +40,6 @@ class Design(Layout):
 
     in_x: Bools  # the real label at each position
     fine: bool = False  # whether the cells are matched sets, or a few subjects with close covariates
-    terms: Floats | None = None  # position by term of the covariates
     clusters: Clusters | None = None  # if these swap labels, the cells only centre the statistics
 
     @classmethod
@@ -61,18 +64,6 @@ class Design(Layout):
     def labellings(self, permutations: int, rng: Seed) -> Labellings:
         units, members = (self.clusters.design, self.clusters.of_subject) if self.clusters else (self, None)
         return Labellings(units.in_x, units.cell_bounds, permutations, rng, many_cells=units.fine, members=members)
-
-    def widened(self, own: Labellings, wide: "Design", permutations: int) -> SharedLabellings:
-        """Labellings of `wide`, whose first cells are these. Where `own` are drawn, they are its upper rows."""
-        size = len(self.subjects)
-        if len(wide.subjects) == size:
-            return SharedLabellings(own)
-        if own.exact:
-            return SharedLabellings(wide.labellings(permutations, own.seed))
-        bounds = wide.cell_bounds[len(self.cell_sizes) :] - size
-        return SharedLabellings(
-            own, Labellings(wide.in_x[size:], bounds, permutations, own.seed, always_drawn=True, many_cells=self.fine)
-        )
 
     @cached_property
     def cell_x(self) -> Ints:

@@ -3,7 +3,6 @@
 import itertools
 import math
 from collections.abc import Hashable, Iterator
-from typing import Protocol
 
 import numpy as np
 
@@ -15,13 +14,6 @@ from brise.types import Bools, Ints, Seed
 _LABELS_IN_A_BATCH, _BATCH_RANGE = 2**21, (128, 2048)
 _SMALL_CELL = 12  # up to here, comparing all its keys with each other gives the same subsets faster
 _PAST_ANY_CAP = 32  # choosing this many of a cell gives more labellings than may be asked for
-
-
-class Batches(Protocol):
-    count: int
-    exact: bool  # whether these are all the labellings that exist
-
-    def batches(self) -> Iterator[tuple[slice, Bools]]: ...
 
 
 class Labellings:
@@ -38,7 +30,6 @@ class Labellings:
         permutations: int,
         rng: Seed,
         *,
-        always_drawn: bool = False,
         many_cells: bool = False,
         members: Ints | None = None,
     ) -> None:
@@ -47,7 +38,7 @@ class Labellings:
         self.cells = [slice(start, stop) for start, stop in itertools.pairwise(cell_bounds.tolist())]
         self.from_x = [int(in_x[cell].sum()) for cell in self.cells]
         possible = self._count_up_to(permutations)
-        self.exact = possible <= permutations and not always_drawn
+        self.exact = possible <= permutations
         self.count = possible if self.exact else permutations + 1
         try:
             self.seed = int(np.random.default_rng(rng).integers(2**63))

@@ -51,6 +51,19 @@ def best_to_leave_out(present: Bools, in_x: Bools, at_least: int) -> tuple[list[
     return next((option, gain) for option, gain in zip(options, gains, strict=True) if gain >= enough)
 
 
+def modalities_keeping_most(present: Bools, in_x: Bools, at_least: int) -> list[int]:
+    """As many as BRISE can use without losing many subjects. Each step adds the one that leaves it the most."""
+    chosen: list[int] = []
+    best = 0
+    while rest := [one for one in range(present.shape[1]) if one not in chosen]:
+        kept = [int(comparable(present[:, [*chosen, one]], in_x, at_least).sum()) for one in rest]
+        best = max(best, *kept)
+        if max(kept) < _NEARLY_THE_BEST * best or not best:
+            break
+        chosen.append(rest[int(np.argmax(kept))])
+    return sorted(chosen)
+
+
 def name_pattern(pattern: Bools, names: Sequence[str]) -> str:
     return " + ".join(name for name, has in zip(names, pattern, strict=True) if has) or "(none)"
 

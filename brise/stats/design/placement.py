@@ -64,30 +64,13 @@ def lay_out(
         "Merge modalities that go missing together, or leave out the most patchy ones.",
     )
     patterns = found.present[subjects[pattern_bounds[:-1]]]
-    design = replace(_design(found, in_x, subjects), patterns=patterns, pattern_bounds=pattern_bounds)
+    design = Design(subjects, patterns, pattern_bounds, bounds_of(found.cell[subjects]), in_x[subjects], found.fine)
     if clusters is not None and found.swaps_within is not None:
-        design = replace(design, clusters=_clusters(clusters[subjects], found.swaps_within[subjects], design.in_x))
+        design = replace(design, clusters=cluster_design(clusters[subjects], found.swaps_within[subjects], design.in_x))
     return design, reasons
 
 
-def widen(design: Design, found: Arrangement, in_x: Bools, order: Ints, has_values: Bools) -> Design:
-    """BRISE's cells, and after them all others with a subject of each group, which is enough for a sum."""
-    if design.clusters:
-        return design
-    others = has_values.copy()
-    others[design.subjects] = False
-    for unplaced in found.unplaced.values():
-        others &= ~unplaced
-    others[others] = in_mixed_cell(found.cell[others], in_x[others], 1)
-    return _design(found, in_x, np.concatenate([design.subjects, order[others[order]]]))
-
-
-def _design(found: Arrangement, in_x: Bools, subjects: Ints) -> Design:
-    design = Design.of_cells(subjects, bounds_of(found.cell[subjects]), in_x[subjects])
-    return replace(design, fine=found.fine, terms=None if found.terms is None else found.terms[subjects])
-
-
-def _clusters(cluster: Ints, swaps_within: Ints, in_x: Bools) -> Clusters:
+def cluster_design(cluster: Ints, swaps_within: Ints, in_x: Bools) -> Clusters:
     keys, first, of_subject = np.unique(
         np.column_stack([swaps_within, cluster]), axis=0, return_index=True, return_inverse=True
     )

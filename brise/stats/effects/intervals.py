@@ -4,11 +4,13 @@ import numpy as np
 from scipy.special import ndtri, stdtrit
 
 from brise.stats.effects.within_cells import Differences
-from brise.types import Floats
+from brise.types import Bools, Floats
 
 _UPPER = 0.975
 _TOLERATED_SHORTFALL = 1.08  # an interval that should be this much wider still covers 93%
 _MOST_SKEWED_GAP = 0.25  # a t interval around an estimate this skewed covers about 94%
+_NEARLY_SYMMETRIC = 0.5  # skewness; past it, the error in a group's centre shows in its spread
+_ENOUGH_TO_JUDGE = 50  # subjects in each group; fewer can look symmetric by chance
 _ROOM_FOR_SKEW = 2  # up to an eighth more width, since a small sample understates its skewness
 
 
@@ -32,15 +34,27 @@ def effect_margin(found: Differences) -> Floats:
     return np.where(np.abs(skewness_of_gap) <= _MOST_SKEWED_GAP, margin, np.nan)
 
 
+def spread_margin(of_spread: Differences, of_centre: Differences, among: Bools | slice = slice(None)) -> Floats:
+    """The same for absolute deviations, which are of the variables `among` those of `of_centre`."""
+    symmetric = (np.abs(of_centre.skewness) <= _NEARLY_SYMMETRIC) & (of_centre.sizes.min(axis=0) >= _ENOUGH_TO_JUDGE)
+    return np.where(symmetric[among], effect_margin(of_spread), np.nan)
+
+
 def share_interval(found: Differences) -> tuple[Floats, Floats]:
-    """Of the gap in a 0/1 variable: Newcombe's (1998) method 10, from each group's Wilson interval."""
-    shares, z = np.clip(found.means, 0, 1), ndtri(_UPPER)
-    pull = z**2 / found.sizes
-    if found.between_units:  # as for fewer subjects, where clusters make the gap less precise
+    """Of the gap in a 0/1 variable."""
+    sizes = found.sizes
+    if found.between_units:  # as for fewer subjects, where small cells make the gap less precise
         with np.errstate(divide="ignore", invalid="ignore"):
-            widening = found.gap_variance / found.independent_variance * (stdtrit(found.gap_freedom, _UPPER) / z) ** 2
-        pull = pull * np.where(np.isfinite(widening), np.maximum(widening, 1), 1)
+            widening = found.gap_variance / found.independent_variance
+            widening *= (stdtrit(found.gap_freedom, _UPPER) / ndtri(_UPPER)) ** 2
+        sizes = sizes / np.where(np.isfinite(widening), np.maximum(widening, 1), 1)
+    return newcombe_interval(found.gap, found.means, sizes)
+
+
+def newcombe_interval(gap: Floats, shares: Floats, sizes: Floats) -> tuple[Floats, Floats]:
+    """Newcombe's (1998) method 10, from each group's Wilson interval. `shares` and `sizes` are (x, y) by column."""
+    shares, pull = np.clip(shares, 0, 1), ndtri(_UPPER) ** 2 / sizes
     middle = (shares + pull / 2) / (1 + pull)
     half = np.sqrt(pull * shares * (1 - shares) + pull**2 / 4) / (1 + pull)
     (x_down, y_down), (x_up, y_up) = shares - (middle - half), middle + half - shares
-    return found.gap - np.hypot(x_down, y_up), found.gap + np.hypot(x_up, y_down)
+    return gap - np.hypot(x_down, y_up), gap + np.hypot(x_up, y_down)

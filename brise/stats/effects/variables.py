@@ -7,7 +7,7 @@ import pandas as pd
 
 from brise.stats.design.design import Design
 from brise.stats.effects.dependent import broad_cells, differences
-from brise.stats.effects.intervals import effect_margin, share_interval
+from brise.stats.effects.intervals import effect_margin, share_interval, spread_margin
 from brise.stats.geometry.variables import Variables
 from brise.types import Floats
 
@@ -24,8 +24,6 @@ COLUMNS = [
     "points_low",
     "points_high",
 ]
-_NEARLY_SYMMETRIC = 0.5  # skewness; past it, the error in a group's centre shows in its spread
-_ENOUGH_TO_JUDGE = 50  # subjects in each group; fewer can look symmetric by chance
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,11 +34,10 @@ class Effects:
     spread: pd.DataFrame
 
 
-def effects_of(variables: Variables, design: Design, *, recentre: bool = True) -> Effects:
+def effects_of(variables: Variables, design: Design) -> Effects:
     """Hedges' g of the values, and of their absolute deviations from the group's centre, with Welch's `t`.
 
     A variable with two values also gets the gap in the share of its higher one, in percentage `points`.
-    `recentre=False` keeps the adaptive test's released spreads, which a shift dilutes under unequal blanks.
     """
     cells, known, graded = broad_cells(design), variables.known, variables.graded
     centred = cells.centre(variables.values, known)
@@ -58,12 +55,9 @@ def effects_of(variables: Variables, design: Design, *, recentre: bool = True) -
         design.in_x - (design.in_x.mean() if design.fine else design.share_x), np.nan_to_num(of_centre.gap[graded])
     )
     deviations = centred[:, graded] - shift
-    if recentre:  # with blanks, X's share of a cell's values is not its share of the subjects
-        deviations = cells.centre(deviations, known[:, graded])
     of_spread = differences(design, np.abs(deviations), known[:, graded])
     spread = _table(variables, variables.names[graded], "spread", of_spread.effect, of_spread.t)
-    symmetric = (np.abs(of_centre.skewness) <= _NEARLY_SYMMETRIC) & (of_centre.sizes.min(axis=0) >= _ENOUGH_TO_JUDGE)
-    margin = np.where(symmetric[graded], effect_margin(of_spread), np.nan)
+    margin = spread_margin(of_spread, of_centre, graded)
     return Effects(centre, spread.assign(low=of_spread.effect - margin, high=of_spread.effect + margin))
 
 

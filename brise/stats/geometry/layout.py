@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from brise.types import Bools, Ints
 
@@ -37,6 +38,10 @@ class Layout:
         return np.repeat(np.arange(len(self.cell_sizes)), self.cell_sizes)
 
     @cached_property
+    def by_cell(self) -> sparse.csr_array:
+        return adding_up(self.cell_of)
+
+    @cached_property
     def pairs(self) -> list[tuple[int, int]]:
         """The pairs of patterns that share a modality, a pattern with itself included."""
         return [(int(a), int(b)) for a, b in np.argwhere(np.triu(self.patterns @ self.patterns.T))]
@@ -59,3 +64,8 @@ class Layout:
 def bounds_of(sorted_codes: np.ndarray[Any, Any]) -> Ints:
     """Where each run of equal codes starts, and where the last one ends."""
     return np.concatenate([[0], np.flatnonzero(np.diff(sorted_codes)) + 1, [len(sorted_codes)]])
+
+
+def adding_up(codes: Ints) -> sparse.csr_array:
+    """Code by row. Its product with a table adds up the rows of each code."""
+    return sparse.csr_array((np.ones(len(codes)), (codes, np.arange(len(codes)))))

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from brise.stats.geometry.metrics import Metric
-from brise.types import Floats
+from brise.types import Floats, Ints
 
 LANDMARKS = 128
 COORDINATES = 12
@@ -23,12 +23,22 @@ class Sketch:
 
 
 def sketch(metric: Metric, size: int) -> Sketch:
-    """Of the metric's first `size` rows. These are sorted by content, so the landmarks ignore the input's order."""
-    landmarks = np.unique(np.linspace(0, size - 1, LANDMARKS).astype(np.intp))
+    """Of the metric's first `size` rows."""
+    landmarks = landmarks_among(size)
     distances = metric.between(slice(0, size), landmarks, precise=not metric.is_slow_if_precise)
+    return Sketch(principal_coordinates(distances, landmarks, COORDINATES), distances.mean(axis=1))
+
+
+def landmarks_among(size: int, most: int = LANDMARKS) -> Ints:
+    """Subjects are sorted by content, so these ignore the input's order."""
+    return np.unique(np.linspace(0, size - 1, most).astype(np.intp))
+
+
+def principal_coordinates(distances: Floats, landmarks: Ints, most: int) -> Floats:
+    """Subject by direction, centred, the widest first. `distances` is subject by landmark."""
     among = distances[landmarks]
     gram = -(among - among.mean(axis=0) - among.mean(axis=1)[:, None] + among.mean()) / 2
     values, vectors = np.linalg.eigh(gram)
-    widest = np.flatnonzero(values > _NEGLIGIBLE * np.abs(values).sum())[::-1][:COORDINATES]
+    widest = np.flatnonzero(values > _NEGLIGIBLE * np.abs(values).sum())[::-1][:most]
     coordinates = distances @ (vectors[:, widest] / (-2 * np.sqrt(values[widest])))
-    return Sketch(coordinates - coordinates.mean(axis=0), distances.mean(axis=1))
+    return coordinates - coordinates.mean(axis=0)

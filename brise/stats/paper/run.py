@@ -12,7 +12,7 @@ from brise import limits
 from brise.errors import InputError
 from brise.messages import Remedy
 from brise.stats.design.design import Design
-from brise.stats.design.labellings import Batches
+from brise.stats.design.labellings import Labellings
 from brise.stats.design.pvalues import pvalue
 from brise.stats.geometry.graph import Block
 from brise.stats.paper.moments import exact_moments
@@ -73,14 +73,13 @@ class Brise:
         self.statistics = Statistics(blocks, self.moments, in_v)
 
     def run(
-        self, labellings: Batches, progress: Progress = silent, watch: Callable[[Floats, Bools], None] | None = None
+        self, labellings: Labellings, progress: Progress = silent, watch: Callable[[Floats, Bools], None] | None = None
     ) -> Run:
         """`watch` is shown each batch's rank sums, as `RankSums.deviations` gives them, and its labels."""
         sums = RankSums(self.design, self.blocks, self.moments, many=labellings.count > _MANY_LABELLINGS)
 
         def batches() -> Iterator[tuple[slice, Floats]]:
             for part, labels in labellings.batches():
-                labels = labels[: len(self.design.subjects)]  # any rows below are another test's
                 deviations = sums.deviations(labels)
                 if watch:
                     watch(deviations, labels)

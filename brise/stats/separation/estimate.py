@@ -1,17 +1,21 @@
 """How often a rule learned on other subjects ranks one of X above one of Y from the same cell."""
 
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from brise.stats.design.design import Design
+from brise.stats.geometry.layout import adding_up
+from brise.stats.overall.comparison import Comparison
+from brise.stats.overall.regression import distinct_columns
 from brise.stats.separation.features import Features, features_of
 from brise.stats.separation.interval import Comparisons, interval
 from brise.stats.separation.rule import Learner
-from brise.stats.separation.splits import FOLDS, Split, split
+from brise.stats.separation.splits import FOLDS, Split, comparison_cells, split, training_labels
 from brise.stats.study import Study
-from brise.types import Floats, Ints
+from brise.types import Bools, Floats, Ints
 
 # A small cohort is split afresh several times, so that the luck of one split counts for little.
 _MOST_SPLITS, _SUBJECTS_IN_ALL_SPLITS, _VALUES_IN_ALL_SPLITS = 10, 5000, 20_000_000
@@ -35,19 +39,23 @@ class Separation:
 
 def separation(study: Study, seed: int, by_modality: bool = True) -> Separation | None:
     """None where there are too few subjects to learn from some and try the rule on others."""
-    design = study.wide_design
-    features, columns = features_of(study)
+    design = study.overall_design
+    comparison = Comparison.of(study)
+    features, models, columns = features_of(comparison)
     if not columns:
         return None
     rng = np.random.default_rng(seed)
     count = min(_SUBJECTS_IN_ALL_SPLITS // len(design.subjects), _VALUES_IN_ALL_SPLITS // features.values.size)
-    splits = [split(design, rng) for _ in range(np.clip(count, 1, _MOST_SPLITS))]
-    whole = _cross_validated(features, design, splits)
+    cell = comparison_cells(comparison)
+    splits = [split(design, cell, rng) for _ in range(np.clip(count, 1, _MOST_SPLITS))]
+    labels = [training_labels(model, splits) for model in models]
+    cross_validated = partial(_cross_validated, design, cell, splits, labels)
+    whole = cross_validated(features)
     if whole is None:
         return None
     rows = []
-    for name, part in columns.items() if by_modality else ():
-        if found := whole if len(columns) == 1 else _cross_validated(features.part(part), design, splits):
+    for name in (one.name for one in study.recorded if by_modality and one.name in columns):
+        if found := whole if len(columns) == 1 else cross_validated(features.part(columns[name])):
             rows.append((name, len(found.positions), found.auc, found.low, found.high))
     scores = np.full(len(study.in_x), np.nan)
     scores[design.subjects[whole.positions]] = whole.scores[whole.positions]
@@ -64,24 +72,27 @@ class _Found:
     scores: Floats  # at every position
 
 
-def _cross_validated(features: Features, design: Design, splits: list[Split]) -> _Found | None:
+def _cross_validated(
+    design: Design, cell: Ints, splits: list[Split], labels: list[Floats], features: Features
+) -> _Found | None:
     everyone = np.arange(len(design.subjects))
-    weights = Learner(features).weights(np.hstack([one.labels for one in splits]))
+    weights = Learner(features).weights(labels)
     scores = features.values @ weights  # position by rule
     sd = np.sqrt((scores[features.has_any] ** 2).mean(axis=0))
     sd[sd == 0] = 1
+    masks, mask_of = distinct_columns(features.known)
     pairs, held_out, unsteadiness = [], [], []
     for number, one in enumerate(splits):
         own = slice(number * FOLDS, (number + 1) * FOLDS)
         of_split = scores[:, own] / sd[own]
         held_out.append(of_split[everyone, one.fold])
         unsteadiness.append(_unsteadiness(of_split[features.has_any][:, np.unique(one.fold)]))
-        pairs.append(_compared(features, weights[:, own] / sd[own], held_out[-1], one))
+        pairs.append(_compared(features, masks, mask_of, weights[:, own] / sd[own], one))
     found = Comparisons(*map(np.concatenate, zip(*pairs, strict=True)))
     unit = design.clusters.of_subject if design.clusters else everyone
     if min(len(np.unique(unit[side])) for side in (found.x, found.y)) < _FEWEST_PER_GROUP:
         return None
-    low, high = interval(found, design, float(np.mean(unsteadiness)))
+    low, high = interval(found, design, cell, float(np.mean(unsteadiness)))
     return _Found(found.auc, low, high, np.union1d(found.x, found.y), np.mean(held_out, axis=0))
 
 
@@ -92,17 +103,20 @@ def _unsteadiness(scores: Floats) -> float:
     return max(noise / common, _LEAST_UNSTEADINESS) if noise < common and scores.shape[1] > 1 else 1.0
 
 
-def _compared(features: Features, weights: Floats, scores: Floats, one: Split) -> tuple[Ints, Ints, Floats, Floats]:
+def _compared(
+    features: Features, masks: Bools, mask_of: Ints, weights: Floats, one: Split
+) -> tuple[Ints, Ints, Floats, Floats]:
     """The fields of `Comparisons`. A pair is ranked on the values that both have, so a blank can decide nothing."""
-    patchy = np.flatnonzero(features.is_patchy)
-    gaps = scores[one.x] - scores[one.y]
-    shares_any = np.asarray(features.known[:, ~features.is_patchy].any(axis=1))[one.x]
+    parts = np.zeros(masks.shape, dtype=np.float32)  # position by mask: what its features add to the score
+    step = max(1, _VALUES_AT_ONCE // len(masks))
+    for columns in (slice(start, start + step) for start in range(0, len(mask_of), step)):
+        own = adding_up(mask_of[columns])
+        parts[:, : own.shape[0]] += (own @ (features.values[:, columns].T * weights[columns][:, one.fold])).T
+    gaps, shares_any = np.zeros(len(one.x)), np.zeros(len(one.x), dtype=bool)
     step = max(1, _VALUES_AT_ONCE // max(len(gaps), 1))
-    for columns in np.split(patchy, np.arange(step, len(patchy), step)) if len(patchy) else ():
-        known = np.ascontiguousarray(features.known[:, columns])
-        parts = np.ascontiguousarray(features.values[:, columns] * weights[columns].T[one.fold])
-        both = known[one.x] & known[one.y]
-        gaps -= np.einsum("pj,pj->p", parts[one.x] - parts[one.y], ~both)
+    for some in (slice(start, start + step) for start in range(0, masks.shape[1], step)):
+        both = masks[one.x, some] & masks[one.y, some]
+        gaps += np.einsum("pj,pj->p", parts[one.x, some] - parts[one.y, some], both)
         shares_any |= both.any(axis=1)
     won = np.where(np.abs(gaps) < _TIE, 0.5, gaps > 0)
     return one.x[shares_any], one.y[shares_any], one.weight[shares_any], won[shares_any]

@@ -6,7 +6,6 @@ import numpy as np
 from scipy.special import stdtrit
 
 from brise.stats.design.design import Design
-from brise.stats.separation.splits import comparison_cells
 from brise.types import Floats, Ints
 
 CHANCE = 0.5
@@ -29,7 +28,7 @@ class Comparisons:
         return float(np.average(self.won, weights=self.weight))
 
 
-def interval(found: Comparisons, design: Design, unsteadiness: float) -> tuple[float, float]:
+def interval(found: Comparisons, design: Design, cell: Ints, unsteadiness: float) -> tuple[float, float]:
     """Wilson's interval, for the number of independent trials that would be as precise.
 
     That number is the smaller of two: from the cells' sizes, and from how much the subjects, sets or clusters
@@ -41,7 +40,7 @@ def interval(found: Comparisons, design: Design, unsteadiness: float) -> tuple[f
     """
     auc = found.auc
     variance, units = _variance_between_units(found, design)
-    trials = CHANCE**2 / _variance_by_chance(found, design)
+    trials = CHANCE**2 / _variance_by_chance(found, cell)
     if variance > 0:
         trials = min(trials, auc * (1 - auc) / variance)
     if design.clusters and (variance == 0 or units <= _FEW_CLUSTERS):  # nothing shows how much their members add
@@ -56,9 +55,8 @@ def _wilson(share: float, pull: float) -> tuple[float, float]:
     return float(np.clip(low, 0, share)), float(np.clip(high, share, 1))
 
 
-def _variance_by_chance(found: Comparisons, design: Design) -> float:
+def _variance_by_chance(found: Comparisons, cell: Ints) -> float:
     """Mann and Whitney's (m + n + 1) / (12 m n) in each cell, by the cells' squared weights."""
-    cell = comparison_cells(design)
     weights = np.bincount(cell[found.x], found.weight) / found.weight.sum()
     m, n = (np.bincount(cell[np.unique(side)]) for side in (found.x, found.y))
     return float((weights**2 * (m + n + 1) / np.maximum(12 * m * n, 1)).sum())

@@ -9,9 +9,13 @@ it suits a difference in a few variables as well as one in all. The share s is t
 noise (Schäfer and Strimmer, 2005). Nothing needs tuning, so there is no inner cross-validation.
 """
 
+import itertools
+from collections.abc import Sequence
+
 import numpy as np
 from scipy.linalg import cho_factor, cho_solve
 
+from brise.stats.geometry.layout import bounds_of
 from brise.stats.separation.features import Features
 from brise.types import Floats
 
@@ -44,12 +48,12 @@ class Learner:
                 shrinkage = max(noise / found, _LEAST_SHRINKAGE)
                 self._factor = cho_factor(gram + shrinkage / (1 - shrinkage) * np.eye(len(gram)))
 
-    def weights(self, labels: Floats) -> Floats:
-        """Feature by fold, from a `Split`'s labels. Only their direction has a meaning."""
+    def weights(self, labels: Sequence[Floats]) -> Floats:
+        """Feature by fold, from each model's `training_labels`. Only their direction has a meaning."""
         features, values = self._features, self._features.values
-        among = labels[features.has_any]
-        sd = np.sqrt((among**2).sum(axis=0) / np.maximum(np.count_nonzero(among, axis=0), 1))
-        z = values.T @ (labels / np.where(sd > 0, sd, 1).astype(labels.dtype))
+        z = np.empty((values.shape[1], labels[0].shape[1]), dtype=values.dtype)
+        for start, stop in itertools.pairwise(bounds_of(features.model_of).tolist()):
+            z[start:stop] = values[:, start:stop].T @ labels[features.model_of[start]]
         centres, spreads = z[~features.is_spread], z[features.is_spread]
         unshrunk = min(_UNSHRUNK_SIZE / np.sqrt(max(len(centres), 1)), _MOST_UNSHRUNK)
         z[~features.is_spread] = shrunk(centres, _DOUBT_OF_CENTRES) + unshrunk * centres

@@ -4,62 +4,85 @@ A pair always shares its cell and its fold. Without a true difference, its two s
 whatever the rule has learned, so either ranks higher with chance one half.
 """
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from brise.stats.design.arrangement import crossed
 from brise.stats.design.design import Design
+from brise.stats.design.patterns import in_mixed_cell
+from brise.stats.overall.comparison import Comparison
+from brise.stats.overall.model import Model
+from brise.stats.overall.regression import NOTHING_LEFT, Regression
 from brise.types import Bools, Floats, Ints
 
 FOLDS = 10
+_BAND = 0.5  # SDs of the labels
+_KEEPING_A_PARTNER = 0.97
 _MOST_PARTNERS = 8  # of the smaller group, for each of the larger; all pairs would add under 3% of precision
 
 
 @dataclass(frozen=True, eq=False)
 class Split:
     fold: Ints  # at each position
-    labels: Floats  # position by fold, to learn from
     x: Ints  # by pair: the position of its subject of X
     y: Ints
-    weight: Floats  # by pair; those of a cell add up to about mn / (m + n), as in the variables' effects
+    weight: Floats  # by pair; those of a cell add up to about mn / (m + n)
 
 
-def comparison_cells(design: Design) -> Ints:
-    """At each position. Clusters that may not swap labels are not compared either."""
-    if design.clusters:
-        return crossed(design.cell_of, design.clusters.design.cell_of[design.clusters.of_subject])
-    return design.cell_of
+def comparison_cells(comparison: Comparison) -> Ints:
+    """At each position: the design's cell, split so that a pair has much to be ranked on.
+
+    Between subjects whom the covariates tell apart, a residual has lost part of the true difference, so cells are cut
+    into bands of what those say of the group. They are then split by the blocks that are missing by chance, while
+    nearly everyone keeps a partner. To split by another block would hide what decides who has it, or fake a gap.
+    """
+    design = comparison.design
+    cell, in_x = design.cell_of, design.in_x
+    if design.fine:
+        return cell
+    if not design.clusters:
+        expected = in_x - comparison.of_covariates.labels[:, 0] - design.share_x
+        band = np.rint(np.round(expected / in_x.std(), 6) / _BAND).astype(np.intp)
+        cell = crossed(cell, band - band.min())
+    enough = _KEEPING_A_PARTNER * in_mixed_cell(cell, in_x, 2).sum()
+    for has in comparison.by_chance.T:
+        if in_mixed_cell(finer := crossed(cell, has.astype(np.intp)), in_x, 2).sum() >= enough:
+            cell = finer
+    return cell
 
 
-def split(design: Design, rng: np.random.Generator) -> Split:
+def split(design: Design, cell: Ints, rng: np.random.Generator) -> Split:
     """Clusters and matched sets are held out whole, since their members resemble each other."""
     if design.clusters:
-        fold = _folds(design.clusters.design, False, rng)[design.clusters.of_subject]
+        units = design.clusters.design
+        fold = _folds(units.cell_of, units.in_x, False, rng)[design.clusters.of_subject]
     else:
-        fold = _folds(design, design.fine, rng)
-    together = crossed(comparison_cells(design), fold)
+        fold = _folds(cell, design.in_x, design.fine, rng)
+    together = crossed(cell, fold)
     pieces = -(-_group_sizes(together, design.in_x).min(axis=0) // _MOST_PARTNERS)
     piece = crossed(together, _ranks(together, design.in_x, rng) % np.maximum(pieces, 1)[together])
     x, y = _all_pairs(piece, design.in_x)
-    return Split(fold, _training_labels(design, fold), x, y, 1 / np.bincount(piece)[piece[x]])
+    return Split(fold, x, y, 1 / np.bincount(piece)[piece[x]])
 
 
-def _training_labels(design: Design, fold: Ints) -> Floats:
-    """Position by fold: 0 if held out, and else the label less its mean among the cell's other training subjects."""
-    cell, trains = comparison_cells(design), fold[:, None] != np.arange(FOLDS)
-    both = cell[:, None] * FOLDS + np.arange(FOLDS)  # a code for each cell and fold
-    from_x, sizes = (np.bincount(both.ravel(), who.ravel()) for who in (trains & design.in_x[:, None], trains))
-    return ((design.in_x[:, None] - (from_x / np.maximum(sizes, 1))[both]) * trains).astype(np.float32)
+def training_labels(model: Model, splits: Sequence[Split]) -> Floats:
+    """Position by split and fold: 0 if held out, and else what the model leaves of the training labels, at SD 1."""
+    trains = np.hstack([one.fold[:, None] != np.arange(FOLDS) for one in splits]) & model.has[:, None]
+    regression = Regression(replace(model.design, clusters=None), model.terms, trains)
+    labels = regression.labels[:, regression.mask_of]
+    sd = np.sqrt((labels**2).sum(axis=0) / np.maximum(trains.sum(axis=0), 1))
+    return (labels / np.where(sd**2 > NOTHING_LEFT, sd, np.inf)).astype(np.float32)
 
 
-def _folds(design: Design, whole_cells: bool, rng: np.random.Generator) -> Ints:
+def _folds(cell: Ints, in_x: Bools, whole_cells: bool, rng: np.random.Generator) -> Ints:
     """Each cell is dealt into pieces that have both groups, and the pieces to the folds in turn."""
-    pieces = np.clip(np.minimum(design.cell_x, design.cell_sizes - design.cell_x), 1, 1 if whole_cells else FOLDS)
+    pieces = np.clip(_group_sizes(cell, in_x).min(axis=0), 1, 1 if whole_cells else FOLDS)
     order = rng.permutation(len(pieces))
     first = np.empty_like(pieces)
     first[order] = np.cumsum(pieces[order]) - pieces[order]
-    return (first[design.cell_of] + _ranks(design.cell_of, design.in_x, rng) % pieces[design.cell_of]) % FOLDS
+    return (first[cell] + _ranks(cell, in_x, rng) % pieces[cell]) % FOLDS
 
 
 def _group_sizes(cell: Ints, in_x: Bools) -> Ints:

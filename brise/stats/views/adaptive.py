@@ -8,22 +8,21 @@ from brise import limits
 from brise.messages import Remedy
 from brise.stats.design.labellings import Labellings
 from brise.stats.design.pvalues import share_at_least
-from brise.stats.design.shared_labellings import AllAtOnce
 from brise.stats.paper.run import Brise, Run
 from brise.stats.results import Adaptive
 from brise.stats.study import Study
 from brise.stats.views.adaptive_variables import variables_table
 from brise.stats.views.alike import pvalue_apart
-from brise.stats.views.combination import Test, combine, require_permutations
+from brise.stats.views.combination import Combined, combine, require_permutations
 from brise.stats.views.distance_views import CENTRE, ONE_MODALITY, SHAPE, SPREAD, strongest
 from brise.stats.views.kinds import kind_surprises
 from brise.stats.views.neighbour_views import BRISE_C, BRISE_V, JOINT_NEIGHBOURS, LOCAL, Closeness
 from brise.stats.views.relation_view import RELATION
-from brise.stats.views.view import Shuffles
+from brise.stats.views.view import MOST_TIED, Shuffles
 from brise.types import Floats, Progress
 
 # Released: a change here changes users' p-values.
-ADAPTIVE: Test = {
+ADAPTIVE = {
     BRISE_C: 2.0,
     BRISE_V: 1.0,
     JOINT_NEIGHBOURS: 1.5,
@@ -37,7 +36,7 @@ ADAPTIVE: Test = {
 
 
 def require_feasible(labellings: Labellings) -> None:
-    require_permutations(labellings, "adaptive")
+    require_permutations(labellings.count - 1, "adaptive")
     subjects = labellings.subjects
     limits.require_at_most(
         subjects, limits.ADAPTIVE_SUBJECTS, "subjects for the adaptive test", "Use BRISE-c and BRISE-v alone."
@@ -58,13 +57,18 @@ def adaptive_test(
     closeness = Closeness(study.design, brise.moments, shared_at_least=2)
     joint: list[Floats] = []
     run = brise.run(labellings, progress, lambda deviations, labels: joint.append(closeness.score(deviations, labels)))
-    stored = AllAtOnce(labellings)
-    shuffles = Shuffles(study, stored, run, progress, joint_closeness=np.concatenate(joint))
-    combined = combine(ADAPTIVE, shuffles)
+    shuffles = Shuffles(study, labellings.all(), run, progress, np.concatenate(joint))
+    combined = _combined(shuffles)
     grid = kind_surprises(shuffles)
     # Each cell against the strongest cell of every labelling, which controls the family-wise error.
     grid.insert(2, "pvalue_adjusted", share_at_least(shuffles.once(strongest), grid.pop("surprise").to_numpy()))
-    variables = variables_table(study, stored.labels, progress)
+    variables = variables_table(study, shuffles.labels, progress)
     apart = pvalue_apart(brise, run)
-    guarded = combined if apart is None else combine(ADAPTIVE, replace(shuffles, apart=apart))
-    return run, Adaptive(combined.pvalue, len(study.design.subjects), combined.views, grid, variables), guarded.pvalue
+    guarded = combined if apart is None else _combined(replace(shuffles, apart=apart))
+    found = Adaptive(combined.pvalue, len(study.design.subjects), combined.views, grid, variables, combined.error)
+    return run, found, guarded.pvalue
+
+
+def _combined(shuffles: Shuffles) -> Combined:
+    scores = np.array([view.score(shuffles) for view in ADAPTIVE])
+    return combine({view.name: weight for view, weight in ADAPTIVE.items()}, scores, most_tied=MOST_TIED)

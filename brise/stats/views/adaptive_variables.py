@@ -26,7 +26,7 @@ def variables_table(study: Study, labels: Bools, progress: Progress) -> pd.DataF
         positions, design = study.design.having(index), study.design.alone(index)
         cells, dtype = WithinCells(design), precision(len(positions))
         for variables in variables_of(study.modalities[index], design.subjects):
-            effects, graded = effects_of(variables, design, recentre=False), variables.graded
+            effects, graded = effects_of(variables, design), variables.graded
             table = pd.concat([effects.centre, effects.spread])
             centred = cells.centre(variables.values, variables.known)
             scores = np.hstack([centred, cells.centre(np.abs(centred[:, graded]), variables.known[:, graded])])

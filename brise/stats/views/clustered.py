@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from brise.stats.design.labellings import Batches
+from brise.stats.design.labellings import Labellings
 from brise.stats.paper.rank_sums import RankSums
 from brise.stats.paper.run import Brise, Run
 from brise.stats.paper.statistics import Statistics
@@ -43,7 +43,7 @@ class ClusteredBrise(Brise):
     """
 
     def run(
-        self, labellings: Batches, progress: Progress = silent, watch: Callable[[Floats, Bools], None] | None = None
+        self, labellings: Labellings, progress: Progress = silent, watch: Callable[[Floats, Bools], None] | None = None
     ) -> Run:
         sums = RankSums(self.design, self.blocks, self.moments, many=True)
         deviations = np.empty((len(self.blocks), 2, labellings.count))

@@ -8,17 +8,14 @@ With g the centred labels and E a modality's similarity matrix at unit variance 
     shape    g' H g, where H is the entrywise square of F, U-centred and at unit variance
 """
 
-from collections.abc import Mapping
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from brise.stats.study import Study
 from brise.stats.views.combination import surprise
 from brise.stats.views.exact_forms import ExactForms
-from brise.stats.views.light_forms import LightForms, light_forms
-from brise.stats.views.view import Shuffles, View, without_rounding
+from brise.stats.views.view import MOST_TIED, Shuffles, View, without_rounding
 from brise.types import Floats
 
 
@@ -34,18 +31,13 @@ class Scores(NamedTuple):
         return self._replace(spread=np.abs(self.spread))
 
 
-def forms_of(study: Study, light: bool) -> Mapping[int, ExactForms | LightForms]:
-    if light:
-        return light_forms(study)
-    return {index: ExactForms(similarity, study.design) for index, similarity in study.similarities.items()}
-
-
 def by_modality(shuffles: Shuffles) -> dict[int, Scores]:
     found = {}
-    for number, (index, forms) in enumerate(forms_of(shuffles.study, shuffles.light).items(), 1):
-        step = f"Looking at modality {number}"
-        scores = shuffles.gather(step, partial(forms.scores, tick=shuffles.ticker(step)))
-        found[index] = Scores(*without_rounding(scores))
+    for number, (index, similarity) in enumerate(shuffles.study.similarities.items(), 1):
+        tick = partial(shuffles.progress, f"Looking at modality {number}")
+        found[index] = Scores(
+            *without_rounding(ExactForms(similarity, shuffles.study.design).scores(shuffles.labels, tick))
+        )
     return found
 
 
@@ -56,7 +48,7 @@ def _summed(shuffles: Shuffles) -> Scores:
 def strongest(shuffles: Shuffles) -> Floats:
     """The largest surprise of any kind in any modality."""
     modalities = shuffles.once(by_modality).values()
-    return np.max([surprise(kind) for scores in modalities for kind in scores.unsigned()], axis=0)
+    return np.max([surprise(kind, MOST_TIED) for scores in modalities for kind in scores.unsigned()], axis=0)
 
 
 CENTRE = View("centre", "typical values, over all modalities", lambda shuffles: shuffles.once(_summed).centre)

@@ -7,8 +7,9 @@ import pandas as pd
 
 from brise.stats.design.pvalues import share_at_least
 from brise.stats.views.combination import surprise
-from brise.stats.views.distance_views import Scores, by_modality, forms_of, strongest
-from brise.stats.views.view import Shuffles
+from brise.stats.views.distance_views import Scores, by_modality, strongest
+from brise.stats.views.exact_forms import ExactForms
+from brise.stats.views.view import MOST_TIED, Shuffles
 from brise.types import Floats
 
 _WORTH_A_SECOND_LOOK = 0.2  # an adjusted p-value, well above any usual level
@@ -24,7 +25,7 @@ def kind_surprises(shuffles: Shuffles) -> pd.DataFrame:
     tick = partial(shuffles.progress, "Telling the kinds apart")
 
     def observed(scores: Floats, at_most: float = np.inf) -> float:
-        return float(surprise(np.append(min(scores[0], at_most), scores[1:]))[0])
+        return float(surprise(np.append(min(scores[0], at_most), scores[1:]), MOST_TIED)[0])
 
     def shows(*surprises: float) -> bool:
         return bool(share_at_least(reference, np.array(surprises)).min() <= _WORTH_A_SECOND_LOOK)
@@ -34,7 +35,7 @@ def kind_surprises(shuffles: Shuffles) -> pd.DataFrame:
         scores, direction = signed.unsigned(), np.sign(signed.spread[0])
         plain, robust, spread, shape = map(observed, scores)
         if shows(plain, robust) and shows(spread, shape):
-            recentred = forms_of(study, shuffles.light)[index].without_shift(tick)
+            recentred = ExactForms(study.similarities[index], study.design).without_shift(tick)
             left = Scores(*recentred.scores(study.design.in_x[:, None], tick))
             spread = observed(scores.spread, at_most=direction * left.spread[0])
             shape = observed(scores.shape, at_most=left.shape[0])

@@ -57,12 +57,10 @@ class LocalGraph:
 
 
 def _brise_c(shuffles: Shuffles) -> Floats:
-    assert shuffles.brise
     return _held_back(shuffles.brise.c_values, shuffles.apart)
 
 
 def _brise_v(shuffles: Shuffles) -> Floats:
-    assert shuffles.brise
     return _held_back(shuffles.brise.v_values, shuffles.apart)
 
 
@@ -73,24 +71,18 @@ def _held_back(values: Floats, apart: float | None) -> Floats:
     return np.append(min(values[0], np.quantile(values, 1 - apart, method="higher")), values[1:])
 
 
-def _joint_closeness(shuffles: Shuffles) -> Floats:
-    assert shuffles.joint_closeness is not None
-    return shuffles.joint_closeness
-
-
 def _local(shuffles: Shuffles) -> Floats:
     """The squared z-scores of closeness, where it is positive, and of hubs, each added over the modalities."""
     study = shuffles.study
     graphs = study.kept(LocalGraph, lambda: [LocalGraph(study, one, shuffles.progress) for one in study.similarities])
-
-    def summed(labels: Bools) -> Floats:
-        return np.sum([graph.scores(labels) for graph in graphs], axis=0)
-
-    closeness, hubs = without_rounding(shuffles.gather("Looking at close neighbours", summed))
+    shuffles.progress("Looking at close neighbours", 0)
+    closeness, hubs = without_rounding(np.sum([graph.scores(shuffles.labels) for graph in graphs], axis=0))
     return np.maximum(closeness, 0) ** 2 / (np.mean(closeness**2) or 1) + hubs**2 / (np.mean(hubs**2) or 1)
 
 
 BRISE_C = View("BRISE-c", "the paper's pooled test", _brise_c)
 BRISE_V = View("BRISE-v", "the paper's pair-by-pair test", _brise_v)
-JOINT_NEIGHBOURS = View("joint neighbours", "neighbours across several modalities share a group", _joint_closeness)
+JOINT_NEIGHBOURS = View(
+    "joint neighbours", "neighbours across several modalities share a group", lambda shuffles: shuffles.joint_closeness
+)
 LOCAL = View("local", "fine structure within modalities", _local)

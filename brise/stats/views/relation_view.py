@@ -1,6 +1,5 @@
 """A view of how the modalities relate to one another."""
 
-from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -8,7 +7,6 @@ import numpy as np
 from brise.stats.design.design import Design
 from brise.stats.design.pvalues import precision
 from brise.stats.geometry.similarity import STRIP_ROWS, Similarity, Tick
-from brise.stats.views.light_forms import LightRelation, light_forms
 from brise.stats.views.view import Shuffles, View, without_rounding
 from brise.types import Bools, Floats
 
@@ -48,13 +46,8 @@ def _pairwise_products(shared: list[Similarity], rows: slice, columns: slice) ->
 
 
 def _score(shuffles: Shuffles) -> Floats:
-    study, step = shuffles.study, "Relating the modalities"
-    score: Callable[[Bools], Floats]
-    if shuffles.light:
-        score = study.kept(LightRelation, lambda: LightRelation(list(light_forms(study).values()), study.design)).scores
-    else:
-        score = partial(relation_scores, study.design, study.similarities, tick=shuffles.ticker(step))
-    return without_rounding(shuffles.gather(step, score))
+    study, tick = shuffles.study, partial(shuffles.progress, "Relating the modalities")
+    return without_rounding(relation_scores(study.design, study.similarities, shuffles.labels, tick))
 
 
 RELATION = View("relation", "two modalities at once", _score)

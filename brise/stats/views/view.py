@@ -1,4 +1,4 @@
-"""What a view is, and what it is given.
+"""What a view of the adaptive test is, and what it is given.
 
 A view gives each labelling a score, higher where the groups look more different. If it treats the real labelling
 like any other, it is exact under the design's permutations, whatever else it does.
@@ -6,22 +6,18 @@ like any other, it is exact under the design's permutations, whatever else it do
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import partial
 from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
-from brise.stats.design.labellings import Batches
-from brise.stats.design.shared_labellings import AllAtOnce
-from brise.stats.geometry.similarity import Tick, no_tick
 from brise.stats.paper.run import Run
 from brise.stats.study import Study
 from brise.types import Bools, Floats, Progress
 
 T = TypeVar("T")
+MOST_TIED = np.inf  # for `surprise`: its released p-values give every top score the tail, and are exact with it
 _EQUAL_VALUES = 1e-10  # relative
 _CONSTANT_SCORE = 1e-3  # views are built from entries of unit variance, so real scores move far more
 
@@ -31,25 +27,12 @@ class Shuffles:
     """A study under all its labellings."""
 
     study: Study
-    labellings: Batches  # the real one first; their first rows are the positions of `study.design`
-    brise: Run | None  # the paper's statistics under the same labellings, for the views that read them
+    labels: Bools  # position by labelling, the real one first
+    brise: Run  # the paper's statistics under the same labellings
     progress: Progress
-    light: bool = False  # whether the views of distances use a sketch of them
-    joint_closeness: Floats | None = None  # gathered during BRISE's run, as its rank sums are too many to keep
+    joint_closeness: Floats  # gathered during BRISE's run, as its rank sums are too many to keep
     apart: float | None = None  # see `alike.pvalue_apart`
     _made: dict[Any, Any] = field(default_factory=dict)
-
-    def gather(self, step: str, score: Callable[[Bools], ArrayLike]) -> Floats:
-        """Scores of all labellings, on the last axis, from a function of some labels, position by labelling."""
-        scores = []
-        for part, labels in self.labellings.batches():
-            scores.append(np.asarray(score(labels)))
-            self.progress(step, part.stop / self.labellings.count)
-        return np.concatenate(scores, axis=-1)
-
-    def ticker(self, step: str) -> Tick:
-        """For progress inside a batch, which is worth showing where one holds all labellings."""
-        return partial(self.progress, step) if isinstance(self.labellings, AllAtOnce) else no_tick
 
     def once(self, make: Callable[["Shuffles"], T]) -> T:
         """For work that several views share."""

@@ -123,8 +123,8 @@ def when_it_fails() -> None:
     live.notice(
         "BRISE keeps to 5% when that holds in both groups **and** they are measured equally often. "
         "When it holds in one, the measured subjects really do differ. So they do under one rule for both, if one "
-        "group is measured more often: the other's few are then its most ill. Where a recorded value decides, Results "
-        "repeats the test under that assumption. Otherwise only knowing how the data arose can tell."
+        "group is measured more often: the other's few are then its most ill. The overall test allows for that where a "
+        "recorded value decides. Otherwise only knowing how the data arose can tell."
     )
     first, second = st.columns(2)
     dependence = live.slider(first, "How strongly values drive missingness", 0.0, 1.0, 0.8, 0.1)

@@ -45,7 +45,8 @@ def show() -> None:
         counts = [np.bincount(index[side], minlength=len(masks)).tolist() for side in (cohort.in_x, ~cohort.in_x)]
         patterns = tuple((tuple(mask.tolist()), x, y) for mask, x, y in zip(masks, *counts, strict=True) if mask.any())
         widths = tuple(
-            (block.spec.name, min(len(block.profiles) or _COLUMNS_FOR_A_MATRIX, _WIDEST)) for block in cohort.blocks
+            (block.spec.name, min(len(block.profiles) or _COLUMNS_FOR_A_MATRIX, _WIDEST))
+            for block in cohort.brise_blocks
         )
         left.caption(
             f"{counted(len(patterns), 'pattern')}, as common in each group as they are there. A modality has at most "

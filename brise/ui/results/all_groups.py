@@ -27,8 +27,8 @@ def _checks(several: Several) -> None:
         notices.check(check)
     if not any(check.warning for check in several.checks):
         st.markdown(":material/check: No check gave a warning, for any pair.")
-    st.markdown(f"**What no check can prove.** {findings.ASSUMPTION}")
-    st.caption("Each pair's own result has all its checks, and its test under the other assumption.")
+    st.markdown(f"**What no check can prove.** {findings.assumption(several.settings)}")
+    st.caption("Each pair's own result has all its checks.")
 
 
 def _in_numbers(several: Several) -> None:

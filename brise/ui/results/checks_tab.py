@@ -15,7 +15,7 @@ def show(analysis: Analysis) -> None:
         if check.warning:
             notices.check(check)
     st.markdown(f"**What the p-value means.** {widgets.plain(analysis.explanation)}")
-    st.markdown(f"**What no check can prove.** {findings.ASSUMPTION}")
+    st.markdown(f"**What no check can prove.** {findings.assumption(analysis.settings)}")
     _other_assumption(analysis)
     if passed:
         with st.expander(f"{counted(len(passed), 'check')} passed", icon=":material/check:"):
@@ -40,12 +40,7 @@ def _details(analysis: Analysis, name: str) -> str:
 
 
 def _other_assumption(analysis: Analysis) -> None:
-    with st.spinner("Testing under the other assumption"):
-        other = analysis.other_assumption
-    if other:
-        outcome, meaning, method = analysis.under_both_assumptions
-        st.markdown(f"**{other_assumption.TITLE}.** {widgets.plain(outcome)} {meaning}")
-        with st.expander("How that was tested"):
-            st.markdown(widgets.plain(method))
-            widgets.table(other.table, "The steps of the test under the other assumption")
-            st.caption(other_assumption.STEPS_REMARK)
+    with st.spinner("Running the overall test"):
+        sentences = analysis.under_both_assumptions
+    for said in sentences:
+        st.markdown(f"**{other_assumption.TITLE}.** {widgets.plain(said)}")

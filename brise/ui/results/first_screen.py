@@ -3,6 +3,7 @@
 import streamlit as st
 
 from brise.analysis.analysis import Analysis
+from brise.analysis.checks.overlap import OF_BRISE
 from brise.analysis.settings import EXTENSIONS
 from brise.analysis.several_groups.correction import is_adjusted
 from brise.analysis.tables import leading, tables
@@ -19,7 +20,7 @@ _LONGEST_NAME = 80  # characters; a longer one would push the other columns out 
 _MEANINGS = {
     "c": "Pools all patterns: are subjects' neighbours from their own group more often than by chance?",
     "v": "The same question for each pair of patterns, so effects in opposite directions do not cancel.",
-    "overall": "One p-value over BRISE, the variables themselves and other views of the distances.",
+    "overall": "One p-value over all variables and modalities, allowing for who was measured.",
     "adaptive": "One p-value over BRISE and other views of the distances.",
 }
 
@@ -35,6 +36,7 @@ def show(analysis: Analysis) -> None:
         with size, st.container(gap="xsmall"):
             _how_much(analysis)
         _pvalues(analysis)
+        _what_brise_uses(analysis.checks)
         warnings(analysis.checks)
 
 
@@ -89,6 +91,15 @@ def _pvalues(analysis: Analysis) -> None:
                 role = role.replace(")", f", {source})")
             pvalue = findings.with_likeness(result, name, settings.alpha)
             st.markdown(f"{role}: **{widgets.plain(pvalue)}**", help=more, width="content")
+
+
+def _what_brise_uses(checks: list[Message]) -> None:
+    for check in (check for check in checks if check.kind in OF_BRISE):
+        with st.container(horizontal=True, gap="small", vertical_alignment="center"):
+            st.caption(widgets.plain(check.text), width="stretch")
+            for remedy in (one for one in check.remedies if one.changes[0].setting == "modalities"):
+                label, key = widgets.plain(remedy.label), f"beside BRISE {check.kind}"
+                st.button(label, key=key, on_click=session.current().apply, args=(remedy,))
 
 
 def warnings(checks: list[Message]) -> None:

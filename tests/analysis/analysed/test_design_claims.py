@@ -17,7 +17,7 @@ def analyse(table, **settings):
 @pytest.mark.parametrize("primary", ["c", "adaptive", "overall"])
 def test_residuals_are_claimed_only_where_the_overall_test_ran(primary):
     said = methods_paragraph(analyse(confounded(80), strata=["age"], primary=primary))
-    assert ("the covariates' part out" in said) == (primary == "overall")
+    assert ("by regression" in said) == (primary == "overall")
 
 
 def test_every_labelling_of_clusters_is_not_called_exact():

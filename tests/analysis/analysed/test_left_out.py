@@ -11,7 +11,6 @@ from troubles import MRI_IN_CASES, PATCHY, TABLE, blanked
 from brise.analysis.tables import tables
 from brise.analysis.words import methods
 from brise.figures.kept import kept_subjects
-from brise.stats.geometry import sketch
 
 
 def riddled(seed):
@@ -31,7 +30,7 @@ def test_every_count_of_subjects_is_the_engines(blanks, strata):
         found = files.analysis(riddled(seed), primary="overall", permutations=19, **given)
         result, flow = found.result, found.flow.set_index("Step")["All"]
         n = result.overall.n
-        assert set(np.flatnonzero(found.cohort.in_overall_test)) == set(found.prepared.study.wide_design.subjects)
+        assert set(np.flatnonzero(found.cohort.in_overall_test)) == set(found.prepared.study.overall_design.subjects)
         assert flow["Analysed by the overall test"] == n == 70 - flow.filter(like="Left out:").sum()
         assert flow["Analysed by BRISE-c"] == result.c.n == n - flow.filter(like="Left out of BRISE-c").sum() < n
         assert tables.patterns(found)["In the overall test"].sum() == n
@@ -71,7 +70,8 @@ def test_columns_that_one_group_alone_has_are_named_for_every_test(distance):
     ]
     found = files.analysis(table, modalities=modalities, primary="overall", permutations=19)
     for text in named_in(found):
-        assert "BRISE-c, BRISE-v and the overall test for nothing to compare within patterns: mri_left, lesion." in text
+        assert "BRISE-c and BRISE-v for nothing to compare within patterns: mri_left, lesion." in text
+        assert "the overall test for nothing to compare between the groups: mri_left, lesion." in text
         assert "smoker, mri_right, lab_crp, lab_count." in text
 
 
@@ -92,41 +92,14 @@ def test_a_long_list_is_cut_short_in_sentences_and_whole_in_the_table():
     assert set(extra) <= set(tables.left_out_columns(found)["Column"])
 
 
-def test_the_methods_say_when_the_views_were_light():
+def test_the_result_says_when_the_distances_were_sketched():
     small, large = (files.analysis(files.cohort(size), overall=True, permutations=19) for size in (80, 1200))
-    assert "landmark" not in methods.methods_paragraph(small)
-    assert f"up to {sketch.LANDMARKS} landmark subjects" in methods.methods_paragraph(large)
-
-
-def test_a_distance_matrix_can_lose_subjects_to_the_papers_rule_for_blanks():
-    ages = TABLE.age.to_numpy()
-    matrix = pd.DataFrame(np.abs(ages[:, None] - ages), columns=TABLE.id).assign(id=TABLE.id)[["id", *TABLE.id]]
-    table = blanked(TABLE, ["mri_left"], TABLE.index % 20 == 0)
-    found = files.analysis(
-        {"a.csv": table, "m.csv": matrix}, blanks="drop-subjects", primary="overall", permutations=19
-    )
-    assert found.cohort.dropped.any() and found.cohort.blocks[-1].is_matrix
-    assert found.result.overall.n == found.cohort.in_overall_test.sum()
-
-
-def test_a_groups_only_value_is_described_without_a_spread():
-    table = TABLE.assign(dose=TABLE.age.where(TABLE.index >= 39) + 0.5)
-    row = files.analysis(table, patchy=["dose"], overall=True, permutations=19).variables.iloc[-1]
-    assert (row["n (X)"], row["case (X)"]) == (1, f"{table.dose[39]}")
-
-
-@pytest.mark.parametrize("blanks", ["trim", "drop-subjects"])
-def test_dropping_subjects_is_spoken_of_only_where_some_were_dropped(blanks):
-    table = pd.DataFrame(np.random.default_rng(0).normal(size=(80, 3)), columns=["age", "crp", "alb"])
-    table.loc[:1, "crp"] = np.nan
-    found = files.analysis(table.assign(group=["a", "b"] * 40), primary="overall", permutations=19, blanks=blanks)
-    (check,) = (check for check in found.checks if check.kind == "values-set-aside")
-    assert ("drop them" in check.advice) == (blanks == "drop-subjects")
+    assert (small.result.overall.light, large.result.overall.light) == (False, True)
 
 
 def test_the_methods_count_subjects_by_pattern_and_stratum():
     site = ["north"] * 76 + ["south", "north"] * 2
     table = pd.DataFrame({"group": ["a", "b"] * 40, "site": site, "crp": np.random.default_rng(0).normal(size=80)})
     text = methods.methods_paragraph(files.analysis(table, primary="overall", permutations=19, strata=["site"]))
-    assert "the 78 subjects who shared their pattern and stratum with the other group" in text
+    assert "the 78 subjects who could be compared" in text
     assert "strata within a pattern, with fewer than 2 subjects in either group, leaving 78" in text

@@ -79,7 +79,7 @@ def test_blocks_that_partners_do_not_share_are_counted():
     found = analyse(table, matched="pair")
     assert f"{count} of lab" in check(found, "unshared-blocks").text
     assert f"set aside {count} recorded blocks" in methods_paragraph(found)
-    assert tables.modalities(found)["In its distance"].tolist() == [120, table.lab_a.count() - count]
+    assert tables.modalities(found)["In BRISE"].tolist() == [120, table.lab_a.count() - count]
     assert "60 matched pairs" in methods_paragraph(found)
 
 
@@ -130,6 +130,7 @@ def test_bands_beside_a_number_are_named_as_bands():
 def test_the_flow_and_the_table_count_the_same_subjects_with_no_counterpart():
     table = confounded()
     table.loc[[0, 1], ["bmi", "pulse", "lab_a", "lab_b"]] = [np.nan, np.nan, 25.0, 26.0]  # a pattern of cases alone
-    found = analyse(table, strata=["age"], primary="overall")
+    found = analyse(table, strata=["age"])
     counted = tables.without_counterpart(found).iloc[0, 1:3].astype(int).sum()
-    assert counted == found.flow.set_index("Step")["All"][f"Left out: {NO_COUNTERPART}"] == 200 - found.result.overall.n
+    assert counted == found.flow.set_index("Step")["All"][f"Left out: {NO_COUNTERPART}"] > 0
+    assert analyse(table, strata=["age"], primary="overall").result.overall.n == 200

@@ -69,11 +69,11 @@ def test_one_click_never_blanks_more_values_than_its_label_names():
     assert all(remedy.is_open for remedy in said(*Trouble("", table).open())["suspect-codes"].remedies)
 
 
-def test_under_the_overall_test_leaving_out_a_modality_wins_back_as_many_as_it_says():
+def test_leaving_a_modality_out_of_brise_wins_back_as_many_as_it_says():
     bench, settings = POOR_OVERLAP_BESIDE_PATCHY.open()
     message, before = said(bench, settings)["poor-overlap"], bench.analysis(settings)
     after = bench.analysis(remedies.apply(message.remedies[0], settings))
-    assert f"wins back {after.result.overall.n - before.result.overall.n} subjects" in message.advice
+    assert f"wins back {after.result.c.n - before.result.c.n} subjects" in message.advice
     assert after.cohort.patchy == before.cohort.patchy != []
 
 

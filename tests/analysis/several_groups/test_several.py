@@ -11,7 +11,7 @@ import brise
 from benchmarks.several import draw, outcome
 from brise.analysis.several_groups.correction import holm, permutations_for
 from brise.analysis.ways_out import remedies
-from brise.stats.views.overall import permutations_if_wide
+from brise.stats.overall.run import permutations_if_wide
 
 RNG = np.random.default_rng
 TABLE = draw((0, 0, 1.5), RNG(0))

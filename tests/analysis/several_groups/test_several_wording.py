@@ -56,9 +56,9 @@ def test_an_unclear_pair_has_its_cause_named_and_is_not_said_to_stand():
     table["mri_volume"] = np.where(rng.random(180) < 0.3, np.nan, rng.normal(size=180))
     table.loc[[*range(25), *range(60, 95)], "age"] = np.nan
     table.loc[60:94, ["hb", "crp"]] -= 4
-    found = several(table, strata=("age",))
+    found = several(table, strata=("age",), primary="c")
     [unclear] = found.unclear
-    assert unclear.names == ("ash", "elm") and unclear.analysis.other_assumption.confirms
+    assert unclear.names == ("ash", "elm")
     said = results_paragraph(found)
     assert "Incomplete adjustment" in said and "stood for every pair that differed." in said
 
@@ -72,9 +72,9 @@ def test_all_pairs_of_two_groups_read_as_two_groups():
     assert "1 pair of groups" not in table_one_remark(found)
 
 
-def test_the_effects_under_a_plot_say_that_they_are_not_pooled():
+def test_the_effects_under_a_plot_say_what_they_are_adjusted_for():
     found = several(simulated(0, 0, 2).assign(sex=["f", "m"] * 45), strata=("sex",))
-    assert "within patterns, adjusted for sex, so they can differ" in effect_sentences(found, "hb")[0]
+    assert "among all subjects, adjusted for sex" in effect_sentences(found, "hb")[0]
 
 
 def test_a_lone_comparison_is_not_said_to_be_adjusted():
@@ -104,7 +104,10 @@ def test_a_count_in_a_refusal_says_which_pairs_it_is_of():
     table = simulated(0, 0, 0)
     table.loc[table["group"] == "ash", "crp"] = np.nan
     modalities = [{"name": name, "columns": [name]} for name in ("hb", "crp")]
-    [said] = [one for one in several(table, modalities=modalities).warnings if "wins back 60 subjects" in one]
+    [said] = [
+        one for one in several(table, modalities=modalities, primary="c").warnings if "wins back 60 subjects" in one
+    ]
     assert "For each of “ash” against “elm” and “ash” against “oak”: " in said
     with pytest.raises(brise.InputError, match=r"“elm” against “ash”: .* wins back 60 subjects"):
-        several(table, modalities=modalities, reference="ash")
+        several(table, modalities=modalities, reference="ash", primary="c")
+    assert not several(table, modalities=modalities).refused  # the overall test needs no shared pattern

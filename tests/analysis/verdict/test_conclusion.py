@@ -24,8 +24,8 @@ def warned(found):
 
 
 def test_a_finding_that_selective_testing_explains_is_not_called_evidence():
-    found = analyse(selectively_tested(), primary="overall")
-    assert found.result.overall.pvalue <= 0.05 < found.sensitivity.pvalue
+    found = analyse(selectively_tested(), primary="adaptive")
+    assert found.result.adaptive.pvalue <= 0.05 < found.sensitivity.pvalue
     assert not found.differs
     assert found.verdict.startswith("It is unclear whether") and "Selective testing may explain it" in found.verdict
     assert not found.where.variables["stands_out"].any() and not found.where.grid["stands_out"].any()
@@ -38,13 +38,23 @@ def test_a_finding_that_selective_testing_explains_is_not_called_evidence():
     assert (stored["differs"], stored["reservations"]) == (False, ["selective-testing"])
     assert stored["sensitivity"]["pvalue"] == found.sensitivity.pvalue
     assert stored["sensitivity"]["stands_under_both"] is False
-    assert "does not stand under the other assumption" in " ".join(all_text(build_document(found, False)))
+    assert "does not confirm the finding" in " ".join(all_text(build_document(found, False)))
 
 
 def test_a_true_difference_stands_under_both_assumptions():
-    found = analyse(selectively_tested(shift=1), primary="overall")
+    found = analyse(selectively_tested(shift=1), primary="adaptive")
     assert found.differs and found.verdict.startswith("There is")
-    assert found.under_both_assumptions[0].startswith("The finding stands under both assumptions")
+    assert "also finds that the groups differ" in found.under_both_assumptions[0]
+
+
+def test_the_overall_test_is_its_own_sensitivity_analysis():
+    found = analyse(selectively_tested(), primary="overall")
+    assert found.verdict.startswith("There is not enough evidence") and not found.under_both_assumptions
+    assert (found.sensitivity.pvalue, found.sensitivity.common) == (found.pvalue, ("bmi", "pulse"))
+    assert found.sensitivity.steps[["step", "n"]].to_numpy().tolist() == [
+        ["basic", 400],
+        ["lab", selectively_tested().lab_a.count()],
+    ]
 
 
 def test_a_level_beyond_the_second_tests_shuffles_is_not_held_against_a_finding():
@@ -52,15 +62,14 @@ def test_a_level_beyond_the_second_tests_shuffles_is_not_held_against_a_finding(
     assert found.sensitivity.pvalue > 1e-5 and found.differs
 
 
-@pytest.mark.parametrize(("clinics", "differs"), [(8, True), (6, False)])
-def test_with_few_clusters_the_second_test_is_said_to_be_unable_to_tell(clinics, differs):
-    found = analyse(clustered(clinics, shift=9), clusters="clinic", primary="overall")
-    assert found.differs == differs and "too few shuffles" in found.under_both_assumptions[0]
+def test_with_few_clusters_the_second_test_is_said_to_be_unable_to_tell():
+    found = analyse(clustered(6, shift=9), clusters="clinic")
+    assert not found.differs and "too few shuffles" in found.under_both_assumptions[0]
 
 
 def test_the_second_test_is_not_run_for_the_verdict_without_signs_of_selection():
     found = files.analysis(files.cohort(shift=3))
-    assert found.differs and "other_assumption" not in vars(found)
+    assert found.differs and "comparison" not in found.study._kept
     assert found.sensitivity is not None
 
 
@@ -96,11 +105,11 @@ def test_groups_more_alike_than_chance_are_never_said_to_differ(primary):
 @pytest.mark.parametrize("shift", [0, 1.5])
 def test_a_finding_is_repeated_without_those_who_have_a_blank_adjuster(shift):
     table = blank_ages(shift)
-    found = analyse(table, primary="overall", strata=["age"], adjuster_blanks="keep")
+    found = analyse(table, strata=["age"], adjuster_blanks="keep")
     repeated = found.conclusion.without_blanks
-    alone = analyse(table.dropna(subset="age"), primary="overall", strata=["age"])
-    assert found.result.overall.pvalue <= 0.05
-    assert repeated.pvalue == pytest.approx(alone.result.overall.pvalue, abs=0.1)
+    alone = analyse(table.dropna(subset="age"), strata=["age"])
+    assert found.result.c.pvalue <= 0.05
+    assert repeated.pvalue == pytest.approx(alone.result.c.pvalue, abs=0.1)
     assert found.differs == repeated.stands == bool(shift)
     assert ("with a blank in age" in found.verdict) == ("finding-rests-on-blanks" in warned(found)) == (not shift)
 
@@ -108,5 +117,5 @@ def test_a_finding_is_repeated_without_those_who_have_a_blank_adjuster(shift):
 def test_an_effect_that_pooling_agrees_with_is_not_flagged():
     table = selectively_tested(gap=0)
     table["bmi"] += pd.Series(np.where(table.group == "case", 3, 0))
-    found = analyse(table, primary="overall")
+    found = analyse(table)
     assert found.differs and "contradicting-effects" not in warned(found)

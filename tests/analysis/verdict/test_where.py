@@ -66,7 +66,8 @@ def test_another_shape_in_one_column_is_not_taken_for_correlation(primary):
     values = np.append(rng.choice([-1, 1], 200) + rng.normal(0, 0.1, 200), rng.normal(size=200))
     table = pd.DataFrame({"group": np.repeat(["a", "b"], 200), "dose": values})
     where = files.analysis(table, primary=primary, permutations=199).where
-    assert "shape of the distribution" in " ".join(where.sentences)
+    # One column has no correlation, which is what the overall test's view of shape rests on.
+    assert where.groups_differ and ("shape of the distribution" in " ".join(where.sentences)) == (primary == "adaptive")
     assert "together" not in " ".join(all_text([where.sentences, places.kinds_grid(where), places.forest(where)]))
 
 
@@ -88,7 +89,7 @@ def test_the_direction_follows_the_ranks_where_an_outlier_turns_the_mean():
     where = files.analysis(table, primary="overall", permutations=199).where
     forest = places.forest(where)
     assert "In “group = a”, crp is higher." in where.sentences and points(forest, [chart.X])[0].x[0] < 0
-    assert "goes by ranks" in forest.caption and "goes by ranks" in tables.effects_remark(where)
+    assert "compares ranks" in forest.caption and "compares ranks" in tables.effects_remark(where)
 
 
 def test_a_report_marks_every_test_but_the_primary_as_secondary():

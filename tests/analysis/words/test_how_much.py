@@ -1,5 +1,4 @@
 import json
-from dataclasses import replace
 
 import designed
 import files
@@ -18,19 +17,16 @@ ALIKE = files.analysis(files.cohort(shift=0), primary="overall", permutations=19
 def test_a_finding_gets_its_size_in_words_and_in_the_saved_result():
     found, said = DIFFERENT.separation, " ".join(how_much.sentences(DIFFERENT))
     assert f"{found.auc:.0%} of the time" in said and how_much.size_word(found.low) in said
-    assert json.loads(DIFFERENT.to_json())["separation"]["auc"] == found.auc > 0.7
+    assert json.loads(DIFFERENT.to_json())["separation"]["auc"] == found.auc > found.low > 0.5
 
 
-def test_without_a_finding_only_the_upper_limit_is_claimed():
-    said = how_much.sentences(ALIKE)[-1]
-    assert f"rules out an AUC above {ALIKE.separation.high:.2f} for such a rule" in said
-    assert "does not rule out a difference" in said and ALIKE.separation.high > 0.5
+def test_without_a_finding_nothing_is_ruled_out():
+    assert "does not rule out a difference" in how_much.sentences(ALIKE)[-1] and ALIKE.separation.high > 0.5
 
 
 def test_the_words_never_overrule_the_verdict():
     assert "no second test" in how_much.reading(ALIKE, DIFFERENT.separation)
     assert "not shown to beat chance" in how_much.reading(DIFFERENT, ALIKE.separation)
-    assert "next to nothing" in how_much.reading(ALIKE, replace(ALIKE.separation, high=0.97))
 
 
 @pytest.mark.parametrize(

@@ -182,7 +182,10 @@ def test_a_modality_of_cases_alone_is_explained_with_its_fix():
     table.loc[table.group == "control", MRI] = np.nan
     found, lost = analysis(table), table.mri_left.notna().sum()
     check = warned(found, "Patterns and groups barely overlap")
-    assert (check.about.modalities, check.advice) == (("mri",), f"Leave out mri: that wins back {lost} subjects.")
+    assert (check.about.modalities, check.advice) == (
+        ("mri",),
+        f"Leave mri out of BRISE: that wins back {lost} subjects.",
+    )
     assert analysis(table, exclude=MRI).result.c.n == found.result.c.n + lost
 
 

@@ -10,7 +10,6 @@ from scipy import stats
 import brise
 from brise.stats.design import patterns
 from brise.stats.paper import moments as moments_module
-from brise.stats.sensitivity import under_other_assumption
 from brise.stats.study import Study
 
 SETS = np.array([0, 1, 2, 3, 0, 1, 1, 2, 2, 2, 3, 4, 4, 5, 4, 5])  # 1:1, 1:2, 1:3 and 2:1
@@ -147,17 +146,15 @@ def test_twins_in_opposite_groups_are_too_alike_and_no_difference():
     assert not compare({"a": values + (np.arange(120) < 60)[:, None]}, np.arange(120) < 60).apart
 
 
-def test_selective_testing_misleads_the_test_but_not_the_one_under_the_other_assumption():
+def test_selective_testing_neither_misleads_the_overall_test_nor_blinds_it():
     rng = np.random.default_rng(0)
     in_x, bmi = np.arange(1500) < 750, rng.normal(size=1500)
     labs = 0.7 * bmi[:, None] + rng.normal(size=(1500, 4))
     labs[1.5 * bmi + rng.logistic(size=1500) < np.where(in_x, -1.2, 1.3)] = np.nan
-    assert compare({"body": bmi, "labs": labs}, in_x).overall.pvalue == 0.005
-    assert under_other_assumption(Study({"body": bmi, "labs": labs}, in_x), 199, 0).pvalue > 0.05
-    labs[in_x, :2] += 0.6
-    found = under_other_assumption(Study({"body": bmi, "labs": labs}, in_x), 199, 0)
-    assert (found.pvalue, found.steps.step[found.steps.pvalue.idxmin()], found.common) == (0.01, "labs", ("body 1",))
-    assert under_other_assumption(Study({"body": bmi}, in_x), 199, 0) is None
+    assert compare({"body": bmi, "labs": labs}, in_x).overall.pvalue > 0.05
+    labs[in_x, :2] += 1
+    found = compare({"body": bmi, "labs": labs}, in_x).overall
+    assert set(found.variables.query("pvalue_adjusted <= 0.05").variable) == {"labs 1", "labs 2"}
 
 
 @pytest.mark.parametrize(
@@ -185,11 +182,3 @@ def test_a_binary_variable_in_pairs_gets_the_gap_in_its_share():
         {"a": smoker}, np.repeat(["X", "Y"], 40), matched=np.tile(np.arange(40), 2)
     ).overall.variables.itertuples()
     assert found.points == pytest.approx(25) and 0 < found.points_low < 25 < found.points_high
-
-
-def test_a_distance_matrix_is_named_once_under_the_other_assumption():
-    modalities, groups = naive.cohort(0, ((1, 1, 20, 20), (1, 0, 10, 10)))
-    distances = ((modalities["a"][:, None] - modalities["a"]) ** 2).sum(axis=2)
-    study = Study({"scan": brise.Modality(distances, distance="precomputed"), "b": modalities["b"]}, groups)
-    found = under_other_assumption(study, 99, 0)
-    assert (found.common, found.steps.n[0], found.steps.pvalue.count()) == (("scan",), 60, 2)

@@ -7,8 +7,9 @@ from sklearn.metrics import roc_auc_score
 import brise
 from benchmarks import study_designs
 from benchmarks.separation import NO_DIFFERENCE, estimated, plain, shift_with_auc
+from brise.stats.overall.comparison import Comparison
 from brise.stats.separation.estimate import separation
-from brise.stats.separation.splits import comparison_cells, split
+from brise.stats.separation.splits import comparison_cells, split, training_labels
 from brise.stats.study import Study
 
 RNG = np.random.default_rng
@@ -90,13 +91,14 @@ def test_neither_row_order_nor_the_groups_names_matter():
 
 @pytest.mark.parametrize("name", ["strata", "matched", "clusters"])
 def test_pairs_share_their_cell_and_fold_and_are_not_learned_from(name):
-    design = designs()[name].wide_design
-    one, cell = split(design, RNG(0)), comparison_cells(design)
+    comparison = Comparison(designs()[name])
+    design, cell = comparison.design, comparison_cells(comparison)
+    one = split(design, cell, RNG(0))
     assert design.in_x[one.x].all() and not design.in_x[one.y].any() and len(one.x) > 100
     assert (cell[one.x] == cell[one.y]).all() and (one.fold[one.x] == one.fold[one.y]).all()
-    labels = one.labels
+    labels = training_labels(comparison.parts[-1].model, [one])
     assert not labels[np.arange(len(cell)), one.fold].any()
-    assert np.abs(pd.DataFrame(labels).groupby(cell).sum().to_numpy()).max() < 1e-4
+    assert np.abs(pd.DataFrame(labels).groupby(design.cell_of).sum().to_numpy()).max() < 1e-4
     if name != "strata":
         unit = design.clusters.of_subject if design.clusters else cell
         assert (pd.Series(one.fold).groupby(unit).nunique() == 1).all()

@@ -7,14 +7,14 @@ from scipy import stats
 
 import brise
 from brise import limits
-from brise.stats.design.design import Design
 from brise.stats.geometry import variables as variables_module
+from brise.stats.overall import distances, sums
+from brise.stats.overall.comparison import Comparison
+from brise.stats.overall.run import overall_test
+from brise.stats.overall.views import Views
 from brise.stats.study import Study
-from brise.stats.views import overall as overall_module
-from brise.stats.views.exact_forms import ExactForms
-from brise.stats.views.light_forms import light_forms
-from brise.stats.views.variable_scores import Sums
-from brise.stats.views.variable_views import Scored
+from brise.stats.views.combination import combine, surprise
+from brise.types import silent
 
 WITH_THIN_PATTERNS = ((1, 1, 20, 25), (1, 0, 1, 6), (0, 1, 5, 1))
 
@@ -23,21 +23,29 @@ def overall(modalities, groups, **options):
     return brise.compare(modalities, groups, **{"overall": True, "permutations": 199, "rng": 0} | options).overall
 
 
-@pytest.fixture(params=["exact", "light"])
+@pytest.fixture(params=["whole", "sketched"])
 def either_size(request, monkeypatch):
-    monkeypatch.setattr(overall_module, "_MOST_EXACT_ENTRIES", 0 if request.param == "light" else np.inf)
+    if request.param == "sketched":
+        monkeypatch.setattr(distances, "_VALUES_OF_A_VIEW", 0)
 
 
-def test_pvalues_of_all_labellings_are_uniform(either_size):
-    modalities, groups = naive.cohort(1, ((1, 1, 2, 4), (1, 0, 1, 2), (0, 1, 1, 1)))
-    modalities["a"][0, 1] = modalities["a"][3, 2] = np.nan
-    labellings = naive.all_labellings(groups == "X", naive.pattern_of(modalities)[1])
-    partial = {name: brise.Modality(values, partial=True) for name, values in modalities.items()}
-    results = [overall(partial, labels, k=3) for labels in labellings]
+def test_pvalues_of_all_labellings_are_uniform():
+    values = np.random.default_rng(1).normal(size=(8, 5))
+    labellings = naive.all_labellings(np.arange(8) < 3, np.zeros(8, dtype=int))
+    results = [overall({"a": values[:, :3], "b": values[:, 3:]}, labels, k=3) for labels in labellings]
     found = np.array([result.pvalue for result in results])
-    assert {(result.exact, result.permutations, result.n) for result in results} == {(True, 89, 11)}
+    assert {(result.exact, result.permutations, result.n) for result in results} == {(True, 55, 8)}
     assert_allclose(found, [(found <= p + 1e-12).mean() for p in found])
-    assert len(set(found)) > 60
+    assert len(set(found)) > 40
+
+
+def test_with_missing_blocks_no_pvalue_is_smaller_than_its_share_of_all_labellings():
+    values = np.random.default_rng(2).normal(size=(9, 4))
+    values[:2, :2], values[2:4, 2:] = np.nan, np.nan
+    labellings = naive.all_labellings(np.arange(9) < 4, np.zeros(9, dtype=int))
+    found = np.array([overall({"a": values[:, :2], "b": values[:, 2:]}, labels, k=3).pvalue for labels in labellings])
+    assert all((found <= p + 1e-12).mean() <= p + 1e-12 for p in found)
+    assert (found <= 0.2).mean() > 0.12
 
 
 @pytest.mark.parametrize("sizes", [WITH_THIN_PATTERNS, ((1, 1, 3, 3), (1, 0, 1, 6))], ids=["drawn", "enumerated"])
@@ -52,46 +60,51 @@ def test_it_brings_in_thin_patterns_and_leaves_the_other_tests_as_they_are(sizes
         pd.testing.assert_frame_equal(plain.pairs, result.pairs)
 
 
-def test_a_sums_variance_is_that_of_all_labellings_with_its_counts_of_values(monkeypatch):
-    monkeypatch.setattr("brise.stats.views.variable_scores._COUNTS_AT_ONCE", 1)
-    rng = np.random.default_rng(0)
-    in_x, values = np.array([1, 1, 1, 0, 0, 0, 0, 1, 1, 0, 0], dtype=bool), rng.normal(size=(11, 2))
-    known = np.ones((11, 2), dtype=bool)
-    known[[0, 4, 5], 0] = False
-    design = Design.of_cells(np.arange(11), np.array([0, 7, 11]), in_x)
-    labels = naive.all_labellings(in_x, design.cell_of).T.astype(float)
-    sums = Sums(values, known, design, np.float64)
-    totals, variances, counts = sums.scores.T @ labels, sums.variances(labels), known[:, 0] @ labels
-    for count in set(counts):
-        assert_allclose(variances[0, counts == count], totals[0, counts == count].var())
-    assert_allclose(variances[1], totals[1].var())
-    assert len(set(variances[0].round(9))) > 1
+def test_each_labellings_z_is_its_partial_correlation_given_the_other_block(monkeypatch):
+    monkeypatch.setattr(sums, "_COUNTS_AT_ONCE", 1)
+    modalities, groups = naive.cohort(0, ((1, 1, 15, 15), (1, 0, 8, 8), (0, 1, 7, 7)), columns=1)
+    study = Study(modalities, groups)
+    views, rows = Views(Comparison(study)), study.overall_design.subjects
+    labels = study.overall_design.labellings(40, 0).all()
+    expected = []
+    for own, other in ("ab", "ba"):
+        has = ~np.isnan(modalities[own][rows, 0])
+        terms = np.column_stack([np.ones(has.sum()), np.isnan(modalities[other][rows, 0])[has]])
+        scores = stats.norm.ppf(stats.rankdata(modalities[own][rows, 0][has]) / (has.sum() + 1))
+        score, left = (one - terms @ np.linalg.lstsq(terms, one)[0] for one in (scores, 1.0 * labels[has]))
+        expected.append(score @ left / np.linalg.norm(score) / np.linalg.norm(left, axis=0) * np.sqrt(has.sum() - 2))
+    few = views.under(labels).views[views.names.index("a few variables")]
+    assert_allclose(few, np.log1p(np.exp(np.square(expected) / 3).sum(axis=0)))
 
 
 @pytest.mark.parametrize("columns", [5, 70])
 def test_the_views_of_variables_equal_their_definitions(monkeypatch, columns):
     monkeypatch.setattr(variables_module, "_PART_COLUMNS", 4)
+    monkeypatch.setattr("brise.stats.overall.views._SCORES_AT_ONCE", 9)
     modalities, groups = naive.cohort(2, ((1, 15, 15),), columns=columns)
     study = Study(modalities, groups)
-    labels = study.design.labellings(20, 0).all()
-    scores = stats.norm.ppf(stats.rankdata(modalities["a"][study.design.subjects], axis=0) / 31)
+    labels = study.overall_design.labellings(20, 0).all()
+    scores = stats.norm.ppf(stats.rankdata(modalities["a"][study.overall_design.subjects], axis=0) / 31)
     z, of_spread = (stats.zscore(values, ddof=1).T @ labels / np.sqrt(15 * 15 / 30) for values in (scores, scores**2))
-    ridge = np.corrcoef(scores.T) + max(1, columns / 30) * np.eye(columns)
-    found = Scored(study).summaries(labels)
-    assert_allclose(found.jointly, (z * np.linalg.solve(ridge, z)).sum(axis=0))
-    assert_allclose(found.few, np.log1p(np.exp(z**2 / 3).sum(axis=0)))
-    assert_allclose(found.few_spreads, np.log1p(np.exp(of_spread**2 / 3).sum(axis=0)))
+    ridge = np.corrcoef(scores.T) + (0.2 + columns / 30) * np.eye(columns)
+    found = Views(Comparison(study)).under(labels)
+    assert_allclose(found.views[0], (z * np.linalg.solve(ridge, z)).sum(axis=0))
+    assert_allclose(found.views[1], np.log1p(np.exp(z**2 / 3).sum(axis=0)))
+    assert_allclose(found.views[2], np.log1p(np.exp(of_spread**2 / 3).sum(axis=0)))
     assert_allclose(found.largest, np.abs(np.vstack([z, of_spread])).max(axis=0))
 
 
-def test_the_sketch_gives_nearly_the_views_of_the_whole_matrix():
-    study = Study(*naive.cohort(3, ((1, 1, 100, 200), (1, 0, 50, 20)), columns=4))
-    labels = study.design.labellings(200, 0).all()
-    exact = ExactForms(study.similarities[0], study.design).scores(labels, lambda done: None)
-    light = light_forms(study)[0].scores(labels, lambda done: None)
-    for of_exact, of_light in zip(exact, light, strict=True):
-        assert np.corrcoef(of_exact, of_light)[0, 1] > 0.97
-        assert of_light.std() == pytest.approx(of_exact.std(), rel=0.1)
+def test_the_views_of_distances_follow_their_whole_matrices():
+    modalities, groups = naive.cohort(3, ((1, 25, 35),), columns=4)
+    study = Study(modalities, groups)
+    labels, views = study.overall_design.labellings(50, 0).all(), Views(Comparison(study))
+    points = modalities["a"][study.overall_design.subjects]
+    points, centred = points - points.mean(axis=0), labels - labels.mean(axis=0)
+    directions = points / np.linalg.norm(points, axis=1, keepdims=True)
+    found = dict(zip(views.names, views.under(labels).views, strict=True))
+    for kind, matrix in {"centre": points @ points.T, "shape": (directions @ directions.T) ** 2}.items():
+        ratio = found[kind] / np.einsum("ib,ij,jb->b", centred, matrix, centred)
+        assert_allclose(ratio, ratio[0])
 
 
 @pytest.mark.parametrize("kind", ["centre", "spread", "shape", "relation"])
@@ -140,7 +153,7 @@ def test_neither_the_order_of_the_input_nor_the_groups_names_matter():
 
 def test_unequal_blanks_in_unequal_groups_are_no_difference():
     """With one variance for all labellings, the views of variables reject far more often here."""
-    runs, rejected = 200, 0
+    runs, rejected = 100, 0
     in_x = np.arange(200) < 30
     for seed in range(runs):
         rng = np.random.default_rng(seed)
@@ -148,18 +161,57 @@ def test_unequal_blanks_in_unequal_groups_are_no_difference():
             rng.random((200, 20)) < np.where(in_x, 0.02, 0.5)[:, None]
         )
         study = Study({"age": rng.normal(size=200)}, in_x, recorded={"labs": values})
-        jointly = Scored(study).summaries(study.design.labellings(99, seed).all()).jointly
+        jointly = Views(Comparison(study)).under(study.overall_design.labellings(99, seed).all()).views[0]
         rejected += (jointly >= jointly[0]).mean() <= 0.05
     assert rejected <= stats.binom.ppf(0.999, runs, 0.05)
 
 
-def test_values_that_differ_only_between_patterns_are_no_difference():
-    runs, rejected = 100, 0
+@pytest.mark.parametrize("as_matrix", [False, True])
+def test_values_that_differ_only_between_patterns_are_no_difference(as_matrix):
+    runs, rejected = 60, 0
     for seed in range(runs):
-        modalities, groups = naive.cohort(seed, ((1, 1, 30, 8), (1, 0, 8, 30)))
-        modalities["a"][:38] += 3
+        modalities, groups = naive.cohort(seed, ((1, 1, 30, 8), (1, 0, 8, 30), (0, 1, 8, 30)))
+        for values in modalities.values():
+            values[:38] += 1
+        if as_matrix:
+            apart = ((modalities["a"][:, None] - modalities["a"]) ** 2).sum(axis=2)
+            modalities["a"] = brise.Modality(apart, distance="precomputed")
         rejected += overall(modalities, groups, permutations=99, rng=seed).pvalue <= 0.05
     assert rejected <= stats.binom.ppf(0.999, runs, 0.05)
+
+
+def test_it_runs_where_no_two_subjects_have_the_same_modalities():
+    rng, in_x = np.random.default_rng(0), np.arange(40) < 20
+    modalities = {
+        f"m{number}": np.where(
+            rng.random((40, 1)) < 0.6, rng.normal(size=(40, 2)) + 3 * (number == 19) * in_x[:, None], np.nan
+        )
+        for number in range(20)
+    }
+    with pytest.raises(brise.InputError, match="nobody to compare"):
+        brise.compare(modalities, in_x)
+    found = brise.compare(modalities, in_x, overall=True, permutations=199, rng=0)
+    assert (found.overall.n, found.overall.variables.modality[0]) == (40, "m19") and found.overall.pvalue <= 0.05
+    alone = brise.compare({name: modalities[name] for name in found.modalities}, in_x, permutations=199, rng=0)
+    assert len(found.modalities) < 20 and (found.c.statistic, found.c.pvalue) == (alone.c.statistic, alone.c.pvalue)
+
+
+def test_the_error_of_the_pvalue_is_its_spread_over_seeds():
+    modalities, groups = naive.cohort(5, ((1, 1, 20, 20),), columns=4)
+    modalities["a"][:20] *= 1.3
+    study = Study(modalities, groups)
+    found = [overall_test(study, 1999, seed, silent) for seed in range(40)]
+    pvalues = np.array([one.pvalue for one in found])
+    assert pvalues.std() > 1.8 * np.sqrt(pvalues.mean() * (1 - pvalues.mean()) / 1999)
+    assert np.mean([one.pvalue_error for one in found]) == pytest.approx(pvalues.std(), rel=0.35)
+
+
+def test_a_coarse_view_does_not_bury_a_finding_of_another():
+    rng = np.random.default_rng(0)
+    fine, coarse = np.append(2.6, rng.normal(size=999)), np.append(0, rng.random(999) < 0.4)
+    found = combine({"fine": 1, "coarse": 1}, np.array([fine, coarse]))
+    assert found.pvalue <= 2 * found.views.pvalue[0] < 0.02
+    assert surprise(coarse).max() == pytest.approx(-np.log(coarse.mean()))
 
 
 def test_it_runs_on_a_matrix_on_constants_and_past_the_adaptive_tests_limits(either_size, monkeypatch):

@@ -1,0 +1,133 @@
+"""What each variable is compared on, and given what. The test, the effects and the separation all read it here."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from brise.stats.design.arrangement import crossed
+from brise.stats.design.pvalues import precision
+from brise.stats.geometry.layout import adding_up
+from brise.stats.geometry.variables import Variables, variables_of
+from brise.stats.overall.blocks import COMMON, find_blocks
+from brise.stats.overall.distances import Shape, shapes_of
+from brise.stats.overall.drivers import Driver, find_drivers
+from brise.stats.overall.model import Model
+from brise.stats.overall.regression import NOTHING_LEFT, Regression
+from brise.stats.overall.scores import Scores, normal_scores
+from brise.stats.overall.terms import Adjuster, adjusting_terms, pattern_terms
+from brise.stats.study import Study
+from brise.types import Bools, Ints
+
+_WIDE_BLOCK = 4  # variables; where not all blocks can be terms, narrower ones count for less
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """Some variables of one modality that share a model."""
+
+    source: int  # the place of their `Variables`
+    columns: Ints  # among those
+    scores: Scores  # `known` has those who are compared
+    model: Model
+
+
+class Comparison:
+    def __init__(self, study: Study) -> None:
+        self.study, self.design = study, study.overall_design
+        self.dtype = np.float32 if study.is_wide else precision(len(self.design.subjects))
+        self.shapes: list[Shape] = shapes_of(study)
+        self._covariates = [Adjuster.of(str(name), column) for name, column in study.overall_covariates.items()]
+        self._models: dict[tuple[bytes, bool], Model] = {}
+        self._names: list[np.ndarray] = []
+        self._scores: list[Scores] = []
+        for one in self.variables():
+            self._names.append(one.names)
+            self._scores.append(
+                Scores(one.modality, normal_scores(one.values).astype(self.dtype), one.known, one.graded)
+            )
+        self.parts = list(self._parts())
+
+    @classmethod
+    def of(cls, study: Study) -> "Comparison":
+        return study.kept("comparison", lambda: cls(study))
+
+    def variables(self) -> Iterator[Variables]:
+        """By position, and in an order that the input's does not change. A distance matrix gives its coordinates."""
+        for modality in self.study.by_key(self.study.recorded):
+            if modality.columns:
+                yield from variables_of(modality, self.design.subjects)
+            else:
+                yield from (shape.as_variables() for shape in self.shapes if shape.modality == modality.name)
+
+    def _parts(self) -> Iterator[Part]:
+        self._having, block_of = find_blocks(self._scores)
+        widths = np.bincount(np.concatenate(block_of), minlength=self._having.shape[1])
+        self._weights = np.sqrt(np.clip(widths, 1, _WIDE_BLOCK))
+        drivers = self._drivers(self._having)
+        self.by_chance = self._having[:, [not found for found in drivers]]  # blocks that no recorded value goes with
+        deciding = [one for found in drivers for one in found if one.decides]
+        for source, (scores, blocks) in enumerate(zip(self._scores, block_of, strict=True)):
+            # A variable that decides who has a block hardly varies within a pattern, so it is compared across them.
+            across = np.isin(np.arange(len(blocks)), [one.column for one in deciding if one.part == source])
+            kinds = 2 * blocks + across
+            for kind in np.unique(kinds).tolist():
+                model = self._model(self._having[:, kind // 2], drivers[kind // 2], across=bool(kind % 2))
+                columns = np.flatnonzero(kinds == kind)
+                own = slice(None) if len(columns) == len(kinds) else columns
+                values = scores.values[:, own]
+                known = model.usable(values, scores.known[:, own])
+                yield Part(source, columns, Scores(scores.modality, values, known, scores.graded[own]), model)
+
+    @cached_property
+    def of_covariates(self) -> Regression:
+        everyone = np.ones(len(self.design.subjects), dtype=bool)
+        return self._model(everyone, []).regression
+
+    @property
+    def drivers(self) -> dict[str, tuple[str, ...]]:
+        """By modality, the recorded variables that go with who has some of it."""
+        found: dict[str, tuple[str, ...]] = {}
+        for part in (part for part in self.parts if part.model.drivers):
+            names = (*found.get(part.scores.modality, ()), *(one.name for one in part.model.drivers))
+            found[part.scores.modality] = tuple(dict.fromkeys(names))
+        return found
+
+    def models_for(self, having: Bools) -> list[Model]:
+        """For the distances' scores, which these subjects have. Those who lack a covariate are not compared in them."""
+        adjustable = np.all([np.ones(len(having), dtype=bool), *(one.known for one in self._covariates)], axis=0)
+        found = zip(having.T, self._drivers(having), strict=True)
+        return [self._model(has & adjustable, drivers, across=has.mean() >= COMMON) for has, drivers in found]
+
+    def _drivers(self, having: Bools) -> list[list[Driver]]:
+        design = self.design
+        if having.all():
+            return [[] for _ in having.T]
+        # Matched sets are too small to say what is usual for a group in them.
+        cell = crossed(design.in_x.astype(np.intp), design.cell_of * (not design.fine))
+        totals = adding_up(cell)
+        terms = self._model(np.ones(len(cell), dtype=bool), []).adjusting
+        left, terms = (one - (totals @ one / np.bincount(cell)[:, None])[cell] for one in (1.0 * having, terms))
+        left -= terms @ np.linalg.lstsq(terms, left, rcond=NOTHING_LEFT)[0]
+        return find_drivers(self._scores, having, left, design.in_x)
+
+    def _model(self, has: Bools, found: list[Driver], across: bool = False) -> Model:
+        across = across or bool(has.mean() >= COMMON)
+        key = (has.tobytes(), across)
+        if key not in self._models:
+            others = (self._having.mean(axis=0) < COMMON) & (not across)
+            self._models[key] = Model(
+                self.design,
+                has,
+                self._covariates,
+                adjusting_terms(self._covariates, self.design, has),
+                pattern_terms(self._having[:, others], self._weights[others], self.design, has),
+                [self._as_adjuster(one) for one in found],
+            )
+        return self._models[key]
+
+    def _as_adjuster(self, driver: Driver) -> Adjuster:
+        scores = self._scores[driver.part]
+        values = np.where(scores.known[:, driver.column], scores.values[:, driver.column].astype(float), np.nan)
+        return Adjuster.of_number(self._names[driver.part][driver.column], values)

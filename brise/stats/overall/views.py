@@ -1,0 +1,219 @@
+"""The views: each sums up many z-scores as one number for a labelling, higher where the groups look more different."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg import cholesky, solve_triangular
+
+from brise.stats.overall import distances
+from brise.stats.overall.comparison import Comparison, Part
+from brise.stats.overall.distances import CENTRE, KINDS, LOCAL, RELATION, SHAPE, SIGNED, SPREAD
+from brise.stats.overall.model import Model
+from brise.stats.overall.sums import Adjusted, Information, Sums, units_of
+from brise.types import Bools, Floats
+
+JOINTLY, FEW, FEW_SPREADS = "variables jointly", "a few variables", "a few spreads"
+PLACES = (CENTRE, SPREAD, SHAPE)  # the kinds of difference that are told apart in each modality
+_SOFTNESS = 3  # in exp(z^2 / 3): the likelihood ratio for effects of about 1.4 standard errors
+_LEAST_RIDGE = 0.2
+_WORTH_CORRECTING = 0.75  # in a z-score; to heed less would cost power, since the weaker of two noisy answers counts
+_SCORES_AT_ONCE = 512  # narrow parts are joined up to this, as one large product is quicker than many small ones
+
+
+class Seen(NamedTuple):
+    """The last axis is the labelling."""
+
+    views: Floats  # in the order of `Views.names`
+    largest: Floats  # |z| of any variable, in its centre or its spread
+    modalities: Floats  # shape by (centre, spread, shape); a spread is positive where X is the wider
+
+
+@dataclass(frozen=True, eq=False)
+class OfDistances:
+    kind: str
+    shape: int | None  # none for a relation
+    adjusted: Adjusted
+
+    @cached_property
+    def weights(self) -> Floats:
+        """Of its z-scores, or of their squares, so that their sum has an SD in step with the subjects."""
+        adjusted, share = self.adjusted, self.adjusted.share_known.max()
+        if self.kind in SIGNED:
+            return np.sqrt([share])
+        lengths = np.linalg.norm(adjusted.residuals, axis=0)
+        scaled = adjusted.residuals * (adjusted.size / np.where(lengths > 0, lengths, 1))
+        return share * adjusted.size**2 / (np.linalg.norm(scaled.T @ scaled) or 1)
+
+
+class Views:
+    """All of a study's scores, ready for any labelling.
+
+    "Jointly" is u' inverse(C + r I) u, with u the variables' z-scores, each times the root of the share of units that
+    have it. C = A'A is their covariance. The ridge r grows with the variables per unit, as the noise in C does.
+    With more variables than units, the inverse is taken on the units' side:
+
+        u' inverse(A'A + r I) u = (u'u - (Au)' inverse(AA' + r I) Au) / r
+    """
+
+    names = (JOINTLY, FEW, FEW_SPREADS, *KINDS)
+
+    def __init__(self, comparison: Comparison) -> None:
+        self.comparison, self.units, self.dtype = comparison, units_of(comparison.design), comparison.dtype
+        both = [self._of_variables(part) for part in comparison.parts]
+        self.centres, self.spreads = [centre for centre, _ in both], [spread for _, spread in both]
+        self.of_distances = list(self._of_distances())
+        of_distances = [one.adjusted for one in self.of_distances]
+        everything = [*self.centres, *self.spreads, *of_distances]
+        self._information = Information(everything, self.units, self.dtype)
+        self._sums = [
+            self._joined(parts, parts is not of_distances) for parts in (self.centres, self.spreads, of_distances)
+        ]
+        self._weights = np.sqrt(np.concatenate([[], *(one.share_known for one in self.centres)])).astype(self.dtype)
+        self._row_weights = np.sqrt(self.units.label_variance).astype(self.dtype)[:, None]
+        self._by_unit = len(self._weights) > len(self._row_weights)
+        self._ridge = _LEAST_RIDGE + np.count_nonzero(self._weights) / len(self._row_weights)
+        gram = self._gram()
+        self._factor = cholesky(gram + self._ridge * np.eye(len(gram)), lower=True)
+
+    @classmethod
+    def of(cls, comparison: Comparison) -> "Views":
+        return comparison.study.kept("views", lambda: cls(comparison))
+
+    def _of_variables(self, part: Part) -> tuple[Adjusted, Adjusted]:
+        """A square is high for a subject far from the middle, and so shows the spread."""
+        scores, model = part.scores, part.model
+        values = scores.values.astype(float)
+        return (
+            Adjusted.of(model, values, scores.known, scores.graded, self.dtype),
+            Adjusted.of(model, values**2 * scores.graded, scores.known, scores.graded, self.dtype),
+        )
+
+    def _of_distances(self) -> Iterator[OfDistances]:
+        shapes, related = self.comparison.shapes, list(distances.relations(self.comparison.shapes))
+        having = [*(shape.has for shape in shapes), *(both for both, _ in related)]
+        models = self.comparison.models_for(np.column_stack(having)) if having else []
+        for number, (shape, model) in enumerate(zip(shapes, models, strict=False)):
+            # Within a cluster, neighbours share a group whatever the labelling, which would pass for a difference.
+            for kind in PLACES if self.comparison.design.clusters else (*PLACES, *shape.kinds_of_neighbours):
+                yield OfDistances(kind, number, self._adjusted(model, shape.scores(kind), kind))
+        for (_, products), model in zip(related, models[len(shapes) :], strict=True):
+            yield OfDistances(RELATION, None, self._adjusted(model, products, RELATION))
+
+    def _adjusted(self, model: Model, scores: Floats, kind: str) -> Adjusted:
+        return Adjusted.of(model, scores, None, np.full(scores.shape[1], kind != LOCAL), self.dtype)
+
+    def _joined(self, parts: list[Adjusted], short_tails: bool) -> list[Sums]:
+        joined: list[list[Adjusted]] = []
+        for part in parts:
+            if not joined or sum(len(one.size) for one in (*joined[-1], part)) > _SCORES_AT_ONCE:
+                joined.append([])
+            joined[-1].append(part)
+        return [Sums(some, self.units, self._information, short_tails) for some in joined]
+
+    def _weighted(self) -> Iterator[tuple[Sums, slice]]:
+        start = 0
+        for sums in self._sums[0]:
+            yield sums, slice(start, start := start + sums.residuals.shape[1])
+
+    def _gram(self) -> Floats:
+        parts = (self._row_weights * sums.residuals * self._weights[own] for sums, own in self._weighted())
+        if self._by_unit:
+            return sum((part @ part.T for part in parts), np.zeros((len(self._row_weights),) * 2))
+        whole = np.hstack([self._row_weights[:, :0], *parts])
+        return (whole.T @ whole).astype(float)
+
+    def under(self, labels: Bools) -> Seen:
+        """`labels` is unit by labelling."""
+        numbers = labels.astype(self.dtype)
+        factors = self._information.factors(numbers)
+        return self._seen(lambda sums: sums.z(numbers, factors), labels.shape[1])
+
+    @cached_property
+    def _real(self) -> tuple[Floats, tuple[Floats, Floats]]:
+        labels = self.units.in_x[:, None].astype(self.dtype)
+        return labels, self._information.factors(labels)
+
+    def _real_z(self, sums: Sums) -> Floats:
+        """Score by regression: the one that all labellings get, and then the stricter ones."""
+        z = sums.z(*self._real)
+        return np.hstack([z, np.where(np.isnan(sums.stricter), z, sums.stricter)])
+
+    def stricter(self) -> Floats:
+        """View by stricter way, for the real labels. The corrected regression counts if it moves any variable."""
+        real = {sums: self._real_z(sums) for joined in self._sums for sums in joined}
+        moved = max(np.abs(real[sums][:, 2] - real[sums][:, 0]).max() for sums in (*self._sums[0], *self._sums[1]))
+        ways = 2 if moved > _WORTH_CORRECTING else 1
+        return self._seen(lambda sums: real[sums][:, 1 : 1 + ways].copy(), ways).views
+
+    def claimed_z(self, adjusted: Adjusted, short_tails: bool = True) -> Floats:
+        """Score by regression, with the sandwich variance too, since unequal spread must not pass for a shift."""
+        z = self._real_z(Sums([adjusted], self.units, self._information, short_tails))
+        return np.column_stack([z, np.where(np.isnan(adjusted.sandwich), z[:, 0], adjusted.sandwich)])
+
+    def _places(self, number: int) -> list[OfDistances]:
+        return [one for one in self.of_distances if one.shape == number and one.kind in PLACES]
+
+    def claimed(self, number: int) -> Floats:
+        """(centre, spread, shape) by regression, of the modality at this place."""
+        places = self._places(number)
+        return np.array([_summed(one.kind, one.weights, self.claimed_z(one.adjusted, False)) for one in places])
+
+    def without_shift(self, number: int) -> Floats:
+        """Its spread and shape once the groups are moved onto one centre, since a shift can pass for either."""
+        moved, found = self.comparison.shapes[number].on_one_centre(self.comparison.design.in_x), []
+        for one in self._places(number)[1:]:
+            one = replace(one, adjusted=self._adjusted(one.adjusted.model, moved.scores(one.kind), one.kind))
+            found.append(_summed(one.kind, one.weights, np.nan_to_num(one.adjusted.sandwich)))
+        return np.array(found)
+
+    def _seen(self, z_of: Callable[[Sums], Floats], count: int) -> Seen:
+        zeros: Floats = np.zeros((4, count))
+        few, few_spreads, largest, squares = zeros
+        projected: Floats = np.zeros((len(self._factor), count))  # Au, or else u
+        for sums, own in self._weighted():
+            z = z_of(sums)
+            few, largest = _add_evidence(few, z), np.maximum(largest, _largest_size(z))
+            z *= self._weights[own, None]
+            if self._by_unit:
+                squares += np.einsum("jb,jb->b", z, z)
+                z *= self._weights[own, None]
+                projected += self._row_weights * (sums.residuals @ z)
+            else:
+                projected[own] = z
+        for z in map(z_of, self._sums[1]):
+            few_spreads, largest = _add_evidence(few_spreads, z), np.maximum(largest, _largest_size(z))
+        white = (
+            solve_triangular(self._factor, projected, lower=True, check_finite=False) if len(projected) else projected
+        )
+        form = np.einsum("jb,jb->b", white, white)
+        views = {JOINTLY: (squares - form) / self._ridge if self._by_unit else form, FEW: few, FEW_SPREADS: few_spreads}
+
+        views |= {kind: np.zeros(count) for kind in KINDS}
+        modalities = np.zeros((len(self.comparison.shapes), 3, count))
+        z, start = np.vstack([np.empty((0, count), self.dtype), *map(z_of, self._sums[2])]), 0
+        for one in self.of_distances:
+            score = _summed(one.kind, one.weights, z[start : (start := start + len(one.weights))])
+            views[one.kind] += score
+            if one.kind in PLACES:
+                modalities[one.shape, PLACES.index(one.kind)] = score
+        return Seen(np.abs([views[name] for name in self.names]), largest, modalities)
+
+
+def _summed(kind: str, weights: Floats, z: Floats) -> Floats:
+    return weights.astype(z.dtype) @ (z if kind in SIGNED else z * z)
+
+
+def _largest_size(z: Floats) -> Floats:
+    return np.maximum(z.max(axis=0), -z.min(axis=0))
+
+
+def _add_evidence(so_far: Floats, z: Floats) -> Floats:
+    """log(exp(so_far) + sum(exp(z^2 / 3))) for each labelling, without overflow."""
+    exponents = z * z
+    exponents /= _SOFTNESS
+    top = exponents.max(axis=0)
+    exponents -= top
+    return np.logaddexp(so_far, top + np.log(np.exp(exponents, out=exponents).sum(axis=0)))
