@@ -49,20 +49,17 @@ def test_the_first_screen_is_as_told(analysis):
         f"which is which {analysis.separation.auc:.0%} of the time, where",
         f"the {len(leading.standing_out(analysis))} variables that stand out",
         f"{clearest['variable'].capitalize()} leads: it is {clearest['effect']:.2f} standard deviations higher",
-        f"who gets measured (p = {analysis.sensitivity.pvalue:.4f})",
     )
 
 
 def test_the_tabs_are_as_told(analysis):
     bilirubin = analysis.table_one().set_index("Variable").loc["bilirubin, median [IQR]"]
     died, alive = (summary.split()[0] for summary in bilirubin.filter(like="(n = "))
-    age = analysis.result.balance.set_index("covariate").loc["age"]
     flow = analysis.flow.set_index("Step")["All"]
     assert not not_quoted(
         f"{died} mg/dL in those who died, against {alive} in the others",
         f"{flow['Analysed by the overall test']} patients were analysed",
-        f"Adjusting cost {flow['Left out: nobody like them in the other group']} patients",
-        f"fell from {age['before']:.2f} standard deviations to {age['after']:.2f}",
+        f"BRISE-c could use {flow['Analysed by BRISE-c']} of them",
     )
 
 
