@@ -5,7 +5,7 @@ The measurements are real, from the NHANES demo, unless a study has assays. Grou
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cache, partial
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -23,6 +23,10 @@ RUNS, PERMUTATIONS = 500, 199
 ROUTINE = {"age": "age", "body_BMI": "bmi", "body_height": "height", "blood_selenium": "selenium", "blood_lead": "lead"}
 PANEL = {"scan_total_percent": "fat", "blood_HDL": "hdl", "blood_cholesterol": "cholesterol", "diet_energy": "energy"}
 _ROUTINE, _PANEL = list(ROUTINE.values()), list(PANEL.values())
+_NAMES = ROUTINE | PANEL | {"body_waist": "waist"}
+_PEOPLE = (
+    pd.read_csv(APP_FOLDER / "assets/demos/nhanes.csv")[list(_NAMES)].dropna().rename(columns=_NAMES).astype(float)
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,24 +36,18 @@ class Case:
     differing: frozenset[str] = frozenset()
 
 
-@cache
-def _people() -> pd.DataFrame:
-    names = ROUTINE | PANEL | {"body_waist": "waist"}
-    return pd.read_csv(APP_FOLDER / "assets/demos/nhanes.csv")[list(names)].dropna().rename(columns=names).astype(float)
-
-
 def _sample(rng: Generator, size: int, columns: list[str]) -> tuple[pd.DataFrame, Bools]:
     """With replacement, so that the samples are independent, and with two random groups."""
-    rows = rng.integers(len(_people()), size=size)
-    return _people()[columns].iloc[rows].reset_index(drop=True), rng.random(size) < 0.5
+    rows = rng.integers(len(_PEOPLE), size=size)
+    return _PEOPLE[columns].iloc[rows].reset_index(drop=True), rng.random(size) < 0.5
 
 
 def _in_sds(table: pd.DataFrame, name: str) -> Floats:
-    return ((table[name] - _people()[name].mean()) / _people()[name].std()).to_numpy()
+    return ((table[name] - _PEOPLE[name].mean()) / _PEOPLE[name].std()).to_numpy()
 
 
 def _shifted(table: pd.DataFrame, in_x: Bools, shifts: dict[str, float], **settings: Any) -> Case:
-    moved = {name: table[name] + by * _people()[name].std() * in_x for name, by in shifts.items()}
+    moved = {name: table[name] + by * _PEOPLE[name].std() * in_x for name, by in shifts.items()}
     return Case(table.assign(**moved, group=np.where(in_x, "x", "y")), settings, frozenset(shifts))
 
 
@@ -78,7 +76,7 @@ def reflex(rng: Generator, blanks: float = 0) -> Case:
     table, in_x = _sample(rng, 300, _ROUTINE + _PANEL)
     case = _shifted(table, in_x, {"selenium": -0.5})
     assert isinstance(case.data, pd.DataFrame)
-    table = _blank(case.data, _PANEL, (case.data["selenium"] > _people()["selenium"].quantile(0.4)).to_numpy())
+    table = _blank(case.data, _PANEL, (case.data["selenium"] > _PEOPLE["selenium"].quantile(0.4)).to_numpy())
     return Case(_blank(table, ["selenium"], rng.random(300) < blanks), differing=case.differing)
 
 
@@ -141,8 +139,8 @@ def visits(
 def limits(rng: Generator, shares: tuple[float, float], sign: str = "<", shift: float = 0) -> Case:
     """Each group's laboratory cannot measure this share of the HDL values."""
     table, in_x = _sample(rng, 300, [*_ROUTINE, "hdl"])
-    way, hdl = 1 if sign == "<" else -1, table["hdl"] + np.round(shift * _people()["hdl"].std()) * in_x
-    limit = way * np.where(in_x, *np.quantile(way * _people()["hdl"], shares))
+    way, hdl = 1 if sign == "<" else -1, table["hdl"] + np.round(shift * _PEOPLE["hdl"].std()) * in_x
+    limit = way * np.where(in_x, *np.quantile(way * _PEOPLE["hdl"], shares))
     texts = np.where(way * hdl < way * limit, [f"{sign}{one:g}" for one in limit], hdl.astype(str))
     return Case(_shifted(table.assign(hdl=texts), in_x, {}).data, differing=frozenset(["hdl"] if shift else ()))
 
