@@ -213,11 +213,12 @@ class Analysis:
 
     @cached_property
     def complete_case(self) -> str:
-        everyone = self.cohort.has_all
+        everyone = self.cohort.used.all(axis=1)
+        every = "every modality" if len(self.cohort.brise_blocks) == len(self.cohort.blocks) else "all that BRISE uses"
         if everyone.sum() == self.cohort.has_any.sum():
-            return "Everyone in BRISE-c has every modality, so that test is a complete-case analysis already."
+            return f"Everyone in BRISE-c has {every}, so that test is a complete-case analysis already."
         counts = [int((everyone & side).sum()) for side in (self.cohort.in_x, ~self.cohort.in_x)]
-        return findings.complete_case(counts, self.result, self.settings)
+        return findings.complete_case(counts, every, self.result, self.settings)
 
     def sweep(self, progress: Progress = silent) -> Sweep:
         """Large cohorts without clusters get chi-square p-values, since ten permutation tests would be slow."""

@@ -12,7 +12,7 @@ import brise
 from benchmarks import hard_studies as hard
 from brise.analysis.ways_out import remedies
 from brise.analysis.words import how_much
-from brise.figures import missingness
+from brise.figures import kept, missingness
 
 RNG, RUNS = np.random.default_rng, 8
 
@@ -28,13 +28,21 @@ def said(analysis):
 
 @pytest.mark.parametrize("name", [name for name in hard.STUDIES if "Twelve" not in name])
 def test_a_true_difference_is_mostly_found_and_a_false_one_seldom(name):
-    is_true, found, wrong, kept = np.sum([hard.outcome(hard.STUDIES[name], RNG(run)) for run in range(RUNS)], axis=0)
+    is_true, found, wrong, analysed_share = np.sum(
+        [hard.outcome(hard.STUDIES[name], RNG(run)) for run in range(RUNS)], axis=0
+    )
     seldom = stats.binom.ppf(0.99, RUNS, 0.05)
-    assert (found > seldom if is_true else found <= seldom) and wrong <= seldom and kept == RUNS
+    assert (found > seldom if is_true else found <= seldom) and wrong <= seldom and analysed_share == RUNS
 
 
 ASSAYS = [f"assay {letter}" for letter in "abcdefgh"]
 EIGHT = hard.assays(RNG(0), 8, (0.7, 0.7), shift=2)
+
+
+def test_complete_cases_have_every_assay_and_not_just_those_of_brise():
+    found = analysed(EIGHT)
+    with_all = set.intersection(*(set(table["id"]) for table in EIGHT.data.values()))
+    assert f"Complete cases keep\n{len(with_all)} " in kept.kept_subjects(found.cohort, found.settings).y.labels[-1]
 
 
 def test_each_file_is_a_modality_on_the_heatmap_and_brise_says_which_it_uses():

@@ -138,9 +138,9 @@ def _reading(z_x: float, z_y: float, result: Result) -> str:
     return "each group keeps to itself" if z_x + z_y > 0 else "neighbours tend to be from opposite groups"
 
 
-def complete_case(counts: list[int], result: Result, settings: Settings) -> str:
+def complete_case(counts: list[int], every: str, result: Result, settings: Settings) -> str:
     found = result.complete_cases
-    have = f"{counts[0]:,} of “{result.groups[0]}” and {counts[1]:,} of “{result.groups[1]}” have every modality"
+    have = f"{counts[0]:,} of “{result.groups[0]}” and {counts[1]:,} of “{result.groups[1]}” have {every}"
     if found is None:
         return f"A complete-case analysis cannot run: {have}, which leaves too few of both to compare."
     if found.n < sum(counts):

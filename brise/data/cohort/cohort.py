@@ -145,7 +145,8 @@ class AnyCohort:
 
     @cached_property
     def has_all(self) -> Bools:
-        return np.asarray(self.used.all(axis=1))
+        """Of every modality, whether BRISE uses it or not."""
+        return np.asarray(np.all([block.used for block in self.blocks], axis=0))
 
     @cached_property
     def patchy(self) -> list[str]:
