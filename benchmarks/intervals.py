@@ -28,7 +28,10 @@ LAWS: dict[str, Draw] = {
 
 
 def coverage(draw: Draw, sizes: tuple[int, int], runs: int = RUNS) -> dict[str, tuple[float, float]]:
-    """By kind: the share of runs that show an interval, and the share of those that cover. Each column is a run."""
+    """By kind: the share of runs that show an interval, and the share of those that cover. Each column is a run.
+
+    A column of one value is not compared, and counts in neither.
+    """
     rng, (m, n) = np.random.default_rng(0), sizes
     x, y = (draw(rng, (_FOR_THE_TRUTH, 1), side) for side in (True, False))
     values = np.vstack([draw(rng, (m, runs), True), draw(rng, (n, runs), False)])
@@ -40,7 +43,7 @@ def coverage(draw: Draw, sizes: tuple[int, int], runs: int = RUNS) -> dict[str, 
         return (x.mean() - y.mean()) / np.sqrt(((m - 1) * x.var() + (n - 1) * y.var()) / (m + n - 2))
 
     def covers(low: pd.Series, high: pd.Series, truth: float) -> tuple[float, float]:
-        return low.count() / runs, ((low <= truth) & (truth <= high))[low.notna()].mean()
+        return low.count() / len(low), ((low <= truth) & (truth <= high))[low.notna()].mean()
 
     if "spread" not in tables:
         return {

@@ -63,7 +63,7 @@ def forest(where: Where) -> Chart | None:
     if len(top) < len(where.variables):
         shown = f"The {len(top)} clearest of {shown}"
     caption = [
-        f"{shown}, made {where.compared}. P-values are adjusted over all of them. The 95% intervals are not, and the "
+        f"{shown}, {where.compared}. P-values are adjusted over all of them. The 95% intervals are not, and the "
         "top of a long list tends to overstate its effects.",
         *where.reading_aids(top),
     ]

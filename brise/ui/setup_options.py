@@ -13,7 +13,7 @@ _PRIMARY = {
     "v": ("BRISE-v", "The paper's test of each pair of patterns. Better when a difference shows in only some."),
     "overall": (
         "Overall test",
-        "This project's extension, and the usual choice. Adds every variable to BRISE, tends to find more, and says "
+        "This project's extension, and the usual choice. Uses every subject and variable, tends to find more, and says "
         "where the groups differ.",
     ),
     "adaptive": ("Adaptive test", "This project's other extension, which looks at the distances alone."),

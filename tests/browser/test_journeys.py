@@ -145,7 +145,7 @@ def test_repeats_codes_groups_and_overlap_are_settled_on_the_data_page(visit, wr
     visitor.main.get_by_text("-999 in age").click()
     visitor.settle()
     visitor.goes_to("Results")
-    visitor.sees(f"BRISE-c and BRISE-v leave out {table.mri_left.count()} subjects")
+    visitor.sees(f"{table.mri_left.count() / 40:.0%} of “case” have mri, and 0% of “control”")
     visitor.clicks("Leave mri out of BRISE")
     visitor.sees("BRISE-c and BRISE-v use")
     expect(visitor.main).not_to_contain_text("hardly anyone in the other group")
@@ -217,7 +217,7 @@ def test_names_appear_as_typed(visit, write):
     visitor.goes_to("Results")
     shown(groups)
     visitor.clicks("Variables", "tab")
-    visitor.sees("comparisons, made within patterns")
+    visitor.sees("comparisons, allowing for who was measured")
     shown(names)
 
 

@@ -53,7 +53,7 @@ def overall_test(study: Study, permutations: int, rng: Seed, progress: Progress)
     batches = []
     for part, labels in labellings.batches():
         batches.append(views.under(labels))
-        progress("Looking at the variables", part.stop / labellings.count)
+        progress("Shuffling labels for the overall test", part.stop / labellings.count)
     seen = Seen(*(np.concatenate(field, axis=-1) for field in zip(*batches, strict=True)))
     weights = {name: VIEWS[name][0] for name in views.names}
     real = np.column_stack([seen.views[:, 0], views.stricter()])
