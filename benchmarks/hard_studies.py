@@ -108,6 +108,13 @@ def selective(
     return _shifted(table, in_x, {"selenium": shift} if shift else {}, **settings)
 
 
+def patchy_driver(rng: Generator, recorded: float) -> Case:
+    table, in_x = _sample(rng, 600, ["age", "selenium", "bmi", "waist"])
+    has = rng.random(600) < recorded
+    tested = rng.random(600) < np.where(has & in_x, expit(2.5 * _in_sds(table, "bmi")), 0.5)
+    return _shifted(_blank(_blank(table, ["waist"], ~tested), ["bmi"], ~has), in_x, {})
+
+
 def confounded(rng: Generator, blanks: float, shift: float = 0.6, size: int = 400, base: float = 0) -> Case:
     table, _ = _sample(rng, size, [*_ROUTINE, "waist", "fat"])
     in_x = rng.random(size) < expit(base + _in_sds(table, "age") + _in_sds(table, "bmi"))
@@ -166,6 +173,9 @@ STUDIES: dict[str, Callable[[Generator], Case]] = {
         selective, slopes=(1.5, 1.5), base=1, size=2000, by=("bmi", "age")
     ),
     "BMI decides at unequal rates, and is blank for 15%": partial(selective, slopes=(1.5, 1.5), base=1.2, blanks=0.15),
+    "BMI decides in one group, and is blank for 40%": partial(selective, slopes=(2, 0), size=600, blanks=0.4),
+    "A patchy value decides in one group, where it is recorded": partial(patchy_driver, recorded=0.5),
+    "The same, with that value recorded for 85%": partial(patchy_driver, recorded=0.85),
     "BMI decides at unequal rates; another value differs": partial(selective, slopes=(1.5, 1.5), base=1.2, shift=0.6),
     "The same, adjusted for age": partial(selective, slopes=(1.5, 1.5), base=1.2, shift=0.6, strata=["age"]),
     "An adjuster is blank for 15%; another value differs": partial(confounded, blanks=0.15),

@@ -62,13 +62,13 @@ class Comparison:
                 yield from (shape.as_variables() for shape in self.shapes if shape.modality == modality.name)
 
     def _parts(self) -> Iterator[Part]:
-        self._having, block_of = find_blocks(self._scores)
-        widths = np.bincount(np.concatenate(block_of), minlength=self._having.shape[1])
+        self._having, self._block_of = find_blocks(self._scores)
+        widths = np.bincount(np.concatenate(self._block_of), minlength=self._having.shape[1])
         self._weights = np.sqrt(np.clip(widths, 1, _WIDE_BLOCK))
         drivers = self._drivers(self._having)
         self.by_chance = self._having[:, [not found for found in drivers]]  # blocks that no recorded value goes with
         deciding = [one for found in drivers for one in found if one.decides]
-        for source, (scores, blocks) in enumerate(zip(self._scores, block_of, strict=True)):
+        for source, (scores, blocks) in enumerate(zip(self._scores, self._block_of, strict=True)):
             # A variable that decides who has a block hardly varies within a pattern, so it is compared across them.
             across = np.isin(np.arange(len(blocks)), [one.column for one in deciding if one.part == source])
             kinds = 2 * blocks + across
@@ -97,10 +97,12 @@ class Comparison:
     def models_for(self, having: Bools) -> list[Model]:
         """For the distances' scores, which these subjects have. Those who lack a covariate are not compared in them."""
         adjustable = np.all([np.ones(len(having), dtype=bool), *(one.known for one in self._covariates)], axis=0)
-        found = zip(having.T, self._drivers(having), strict=True)
+        drivers = self._drivers(np.hstack([self._having, having]))[self._having.shape[1] :]
+        found = zip(having.T, drivers, strict=True)
         return [self._model(has & adjustable, drivers, across=has.mean() >= COMMON) for has, drivers in found]
 
     def _drivers(self, having: Bools) -> list[list[Driver]]:
+        """The first columns are the blocks."""
         design = self.design
         if having.all():
             return [[] for _ in having.T]
@@ -110,7 +112,7 @@ class Comparison:
         terms = self._model(np.ones(len(cell), dtype=bool), []).adjusting
         left, terms = (one - (totals @ one / np.bincount(cell)[:, None])[cell] for one in (1.0 * having, terms))
         left -= terms @ np.linalg.lstsq(terms, left, rcond=NOTHING_LEFT)[0]
-        return find_drivers(self._scores, having, left, design.in_x)
+        return find_drivers(self._scores, self._block_of, having, left, design.in_x)
 
     def _model(self, has: Bools, found: list[Driver], across: bool = False) -> Model:
         across = across or bool(has.mean() >= COMMON)
