@@ -122,7 +122,8 @@ def _as_measured(column: Column, limits: DetectionLimits, done: _Done) -> Column
     if bounded := [text for text in numbers if text[0] in "<>≤≥"]:
         exact = len(texts) - len(bounded)
         has_fractions = any(number % 1 for number in numbers.values())
-        if exact == 0 or (exact <= _MOST_COUNTS_BESIDE_A_BOUND and not has_fractions):
+        has_several_limits = len({text[0] in "<≤" for text in bounded}) < len(bounded)
+        if exact == 0 or (exact <= _MOST_COUNTS_BESIDE_A_BOUND and not has_fractions and not has_several_limits):
             return None
         done.beyond_limit[column.name] = int(np.isin(column.texts(), bounded).sum())
         signs = {text: text[0] for text in bounded}
