@@ -30,7 +30,7 @@ def from_frame(frame: pd.DataFrame, name: str, file: str, options: FileOptions) 
         frame = frame.set_axis([" ".join(map(str, parts)).strip() for parts in frame.columns], axis=1)
     if any(frame.index.names) or not pd.api.types.is_integer_dtype(frame.index):
         frame = frame.reset_index(allow_duplicates=True, names=_index_names(frame.index))
-    if options.layout not in (None, "rows"):
+    if options.layout not in (None, "rows") or (options.layout is None and _names_its_rows(frame)):
         return grid_to_table(Grid.of_stretches(as_text(frame), file, file), name, options)
     notes: list[Message] = []
     names = column_names([_text(label) for label in frame.columns], file, file, notes)
@@ -43,6 +43,12 @@ def from_frame(frame: pd.DataFrame, name: str, file: str, options: FileOptions) 
     if durations := [names[place] for place, series in others.items() if _is_duration(series)]:
         notes.append(durations_note(durations, file))
     return Table(name, file, columns, notes, "a table in memory")
+
+
+def _names_its_rows(frame: pd.DataFrame) -> bool:
+    """Whether its columns are named as its rows are, as in a distance matrix."""
+    is_square = frame.shape[1] == len(frame) + 1
+    return is_square and set(map(_text, frame.columns[1:])) == set(map(_text, frame.iloc[:, 0]))
 
 
 def _index_names(index: pd.Index) -> list[str]:
