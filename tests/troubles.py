@@ -73,6 +73,7 @@ CHECKS = [
     Trouble("more-alike-than-chance", designed.matched(closeness=0.05).drop(columns="pair")),
     Trouble("finding-rests-on-blanks", designed.blank_ages(), _ADAPTIVE_ON_BOTH | {"strata": ["age"]}),
     Trouble("unshared-blocks", designed.matched(lacking=0.6), {"matched": "pair", "modalities": designed.MODALITIES}),
+    Trouble("little-overlap", designed.confounded(gap=5), {"strata": ["age"], "primary": "overall"}),
     Trouble("suspect-codes", _SPOILED),
     Trouble("measurements-not-read", TABLE.assign(nodes=[f"{n % 5}/{n}" for n in range(10, 90)])),
     Trouble("restates-group", TABLE.assign(**{"-dx code": np.where(TABLE.group == "case", "ill", "well")})),

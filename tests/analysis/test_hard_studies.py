@@ -167,8 +167,29 @@ def test_the_limit_of_one_diluted_sample_is_not_put_on_all():
     )
 
 
+def test_two_limits_are_made_one_also_where_few_values_were_detected():
+    texts = ["<50"] * 18 + ["60", "75"] + ["<20"] * 17 + ["30", "30", "90"]
+    found = analysed(hard.Case(pd.DataFrame({"group": np.repeat(["x", "y"], 20), "load": texts})))
+    assert not found.differs and found.cohort.dataset.profiles["load"].column.values.min() == 50
+
+
+def test_a_distance_matrix_in_a_dataframe_is_one():
+    points, ids = RNG(0).normal(size=30), [f"S{row}" for row in range(30)]
+    groups = pd.DataFrame({"id": ids, "group": ["x", "y"] * 15})
+    found = analysed(hard.Case({"groups": groups, "gut": pd.DataFrame(abs(points[:, None] - points), ids, ids)}))
+    assert [block.is_matrix for block in found.cohort.blocks] == [True]
+
+
+def test_no_variable_goes_with_who_has_it_through_a_covariate():
+    rng, site = RNG(0), np.arange(600) % 2
+    score = np.where(rng.random(600) < 0.3 + 0.6 * site, rng.normal(size=600) + 2 * site, np.nan)
+    table = pd.DataFrame({"group": rng.choice(["x", "y"], 600), "site": site + rng.normal(0, 0.1, 600), "score": score})
+    assert not analysed(hard.Case(table.assign(age=rng.normal(size=600))), strata=["site"]).result.overall.drivers
+
+
+@pytest.mark.parametrize("all_are_weighed", [True, False])
 @pytest.mark.parametrize("by_value", [True, False])
-def test_those_who_dropped_out_are_told_of_if_they_began_differently(by_value):
+def test_those_who_dropped_out_are_told_of_if_they_began_differently(by_value, all_are_weighed):
     rng = RNG(0)
     before, after = rng.normal(size=150) + rng.normal(size=(2, 150))
     stays = (before if by_value else rng.normal(size=150)) < 0.5
@@ -178,6 +199,9 @@ def test_those_who_dropped_out_are_told_of_if_they_began_differently(by_value):
         "group": ["before"] * 150 + ["after"] * stays.sum(),
         "pain": [*before, *after[stays]],
     })  # fmt: skip
+    if all_are_weighed:
+        gone = pd.DataFrame({"id": ids[~stays], "group": "after"})
+        table = pd.concat([table, gone], ignore_index=True).assign(weight=rng.normal(size=300))
     told = said(analysed(hard.Case(table), matched="id")).get("dropouts-differ")
     assert bool(told) == by_value
     assert not by_value or (f"{(~stays).sum()} subjects" in told.text and "pain was higher" in told.text)

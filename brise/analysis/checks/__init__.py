@@ -47,6 +47,7 @@ AFTER_THE_TEST = (
     missingness.allowed_for,
     comparability.more_alike_than_chance,
     comparability.balance,
+    comparability.little_overlap,
     comparability.unshared_blocks,
     comparability.few_units,
     changes.saved_by_an_earlier_release,

@@ -12,10 +12,12 @@ from brise.analysis.verdict.findings import is_too_alike, p_text, shuffles_of
 from brise.data.remedies import CHOOSE_MODALITIES, CHOOSE_STRATA
 from brise.messages import About, Message, Remedy, Severity, warn_if
 from brise.phrases import counted, listing
+from brise.stats.overall.comparison import Comparison
 
 # Standardised differences: the customary line, and the one past which adjusting is customarily not trusted.
 _POOR_BALANCE = (0.1, 0.25)
 _CHANCE_ERRORS = 2  # between those lines, what a randomised study of this size would show is let pass
+_LITTLE_LEFT = 0.2  # of the labels' variance, as when a covariate differs by over 3 SD
 _TOLERABLE_UNSHARED = 0.1  # of the blocks, as for subjects who are left out
 
 
@@ -67,6 +69,25 @@ def balance(outcome: Outcome) -> Iterator[Message]:
         remedies=(CHOOSE_STRATA,),
     )
     yield about_brise(found, outcome.settings)
+
+
+def little_overlap(outcome: Outcome) -> Iterator[Message]:
+    """The overall test keeps everyone, but learns only from what the covariates leave open of the groups."""
+    if outcome.settings.primary != "overall" or not outcome.cohort.covariates:
+        return
+    comparison = Comparison.of(outcome.study)
+    left = float((comparison.of_covariates.labels**2).mean() / comparison.design.in_x.var())
+    if left < _LITTLE_LEFT:
+        names = listing(one.name for one in outcome.cohort.covariates)
+        yield Message(
+            "little-overlap",
+            f"The groups barely overlap in {names}. After adjusting, the comparison is as weak as one of about "
+            f"{counted(round(left * len(comparison.design.subjects)), 'subject')}.",
+            severity=Severity.WARNING,
+            title="Few subjects are comparable",
+            advice="Adjust for less, or compare only subjects in the range that both groups cover.",
+            remedies=(CHOOSE_STRATA,),
+        )
 
 
 def unshared_blocks(outcome: Outcome) -> Iterator[Message]:

@@ -37,8 +37,8 @@ def find_poor_overlap(cohort: Cohort, settings: Settings) -> Message | None:
         return None
     found = Message(
         POOR_OVERLAP,
-        f"BRISE-c and BRISE-v leave out {counted(int(lost.sum()), 'subject')}, whose set of modalities hardly anyone "
-        "in the other group has.",
+        f"BRISE-c and BRISE-v cannot compare the {counted(int(lost.sum()), 'subject')} whose set of modalities hardly "
+        "anyone in the other group has.",
         severity=warn_if(settings.primary != "overall"),
         title="Patterns and groups barely overlap",
         advice="No single change wins them back.",

@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
+import numpy as np
+
 from brise.analysis.analysed import study_design
 from brise.analysis.analysed.flow import BY_DESIGN, lost_to_overall
 from brise.analysis.checks.inputs import Outcome, Setup, about_brise
@@ -85,25 +87,28 @@ def _lost_to_overall(cohort: Cohort, study: Study) -> _Losses:
 
 
 def dropouts(setup: Setup) -> Iterator[Message]:
-    """In before-and-after data, those without a partner dropped out."""
+    """In before-and-after data, those whose partner lacks what they have dropped out, of the study or of a test."""
     cohort = setup.cohort
     if not cohort.matched or cohort.clusters:
         return
-    stayed = study_design.analysed(setup.study, overall=True)
+    sets = np.unique(cohort.matched.values, return_inverse=True)[1]
+    having = np.unique([cohort.is_measured, *(block.used for block in cohort.blocks)], axis=0)[::-1]
     for name, members in cohort.sides:
-        lost = members & cohort.is_measured & ~stayed
-        if found := unlike_the_rest(cohort, members & cohort.is_measured, lost):
-            variable, is_higher, pvalue = found
-            yield Message(
-                "dropouts-differ",
-                f"In “{name}”, {counted(int(lost.sum()), 'subject')} had no partner in the other group, as after "
-                f"dropping out. Their {variable} was {'higher' if is_higher else 'lower'} than that of those who "
-                f"stayed (adjusted {p_phrase(pvalue)}).",
-                severity=Severity.WARNING,
-                title="Those who dropped out began differently",
-                advice="The result speaks only for those who stayed. If their first values decided who stayed, a "
-                "change may be regression to the mean.",
-            )
+        for has in having:
+            lost = members & has & ~np.isin(sets, sets[~members & has])
+            if found := unlike_the_rest(cohort, members & has, lost):
+                variable, is_higher, pvalue = found
+                yield Message(
+                    "dropouts-differ",
+                    f"In “{name}”, {counted(int(lost.sum()), 'subject')} had measurements with no counterpart in the "
+                    f"other group, as after dropping out. Their {variable} was {'higher' if is_higher else 'lower'} "
+                    f"than that of those who stayed (adjusted {p_phrase(pvalue)}).",
+                    severity=Severity.WARNING,
+                    title="Those who dropped out began differently",
+                    advice="The result speaks only for those who stayed. If their first values decided who stayed, a "
+                    "change may be regression to the mean.",
+                )
+                break
 
 
 def tiny_patterns(outcome: Outcome) -> Iterator[Message]:

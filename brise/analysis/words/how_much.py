@@ -22,7 +22,7 @@ BY_MODALITY_REMARK = (
     "The AUC of a rule that reads one modality alone, among the subjects who have it: 0.5 is chance and 1 is perfect. "
     "The intervals do not allow for looking at several modalities, so they are no tests."
 )
-TOO_FEW = "There are too few subjects, or clusters, to learn a rule on some and try it on others."
+TOO_FEW = "There are too few comparable subjects, or clusters, to learn a rule on some and try it on others."
 # Each word holds below its AUC. The first three limits are those of a shift of 0.2, 0.5 and 0.8 SD (Cohen).
 _SIZES = {"negligible": 0.556, "small": 0.638, "moderate": 0.714, "large": 0.9, "very large": float("inf")}
 
