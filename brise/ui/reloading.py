@@ -1,4 +1,7 @@
-"""Ties a browser tab to its work, and has Streamlit let go of what it holds of work that is gone."""
+"""Ties a browser tab to its work, and has Streamlit let go of what it holds of work that is gone.
+
+Streamlit has no public calls for the latter, so requirements.txt admits only the versions that are tested.
+"""
 
 import gc
 import secrets
@@ -9,6 +12,7 @@ from collections.abc import Callable
 from typing import cast
 
 import streamlit as st
+from starlette.formparsers import MultiPartParser
 from streamlit import runtime
 from streamlit.proto.ClientState_pb2 import ClientState
 from streamlit.runtime.fragment import FragmentStorage
@@ -18,6 +22,8 @@ from streamlit.runtime.state import SessionState
 from brise.data.columns.vocabulary import plain_name
 from brise.ui import session
 from brise.ui.keeper import Keeper, Tab
+
+MultiPartParser.spool_max_size = 0  # no limit: past one, Streamlit's server writes an upload to a temporary file
 
 _SECONDS_BETWEEN_SWEEPS = 10
 # The token is in sessionStorage, which belongs to one tab and one port. A cookie would reach every tab and every

@@ -138,3 +138,11 @@ def test_closing_the_data_frees_it_at_once(server, visit):
     visitor.page.reload()
     visitor.sees("try a demo")
     expect(visitor.main).not_to_contain_text(DROPPED)
+
+
+def test_a_large_upload_stays_in_memory(server, visit, tmp_path):
+    (tmp_path / "large.csv").write_text("age,weight\n" + "61.25,80.5\n58.5,71.25\n" * 60_000)
+    visitor = visit()
+    visitor.uploads(tmp_path / "large.csv")
+    visitor.sees("Read 120,000 subjects")
+    assert "upload" in server.held() and "temporary file" not in server.held()

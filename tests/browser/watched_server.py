@@ -5,6 +5,7 @@ Arguments: a file in which to leave the port of these controls, and the dashboar
 
 import gc
 import sys
+import tempfile
 import threading
 import weakref
 from pathlib import Path
@@ -20,7 +21,7 @@ from brise.data.subjects.dataset import Dataset
 from brise.ui import reloading
 from brise.ui.launch import launch
 
-made = []
+made, written_to_disk = [], []
 now = 0.0
 
 
@@ -47,6 +48,7 @@ def held():
     downloads = server.media_file_mgr
     return [
         *(name for name, reference in made if reference() is not None),
+        *written_to_disk,
         *("session" for _ in server._session_mgr.list_sessions()),
         *("upload" for files in server.uploaded_file_mgr.file_storage.values() for _ in files),
         *("deferred download" for _ in downloads._deferred_callables),
@@ -57,6 +59,7 @@ def held():
 if __name__ == "__main__":
     for kind in (Source, Workbench, Dataset, Cohort, Analysis):
         watch(kind)
+    tempfile.SpooledTemporaryFile.rollover = lambda _: written_to_disk.append("temporary file")
     reloading._keeper._clock = lambda: now
     controls = SimpleXMLRPCServer(("127.0.0.1", 0), logRequests=False)
     controls.register_function(wait)
