@@ -3,9 +3,11 @@
 Streamlit gives every load of a page a new session, here called a connection. The work passes from one to the next.
 """
 
+import logging
 import secrets
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Protocol
 
@@ -61,7 +63,10 @@ class Keeper:
             now = self._clock()
             away: dict[Tab, float] = {}
             for tab in reversed(self._tabs.values()):
-                if self._connections.is_open(tab.connection):
+                is_open = False  # if the server cannot say, the data must still go in time
+                with carrying_on():
+                    is_open = self._connections.is_open(tab.connection)
+                if is_open:
                     tab.gone_since = None
                 else:
                     tab.gone_since = now if tab.gone_since is None else tab.gone_since
@@ -72,7 +77,17 @@ class Keeper:
             for tab in dropped:
                 del self._tabs[tab.token]
                 tab.work.close()
-                self._connections.forget(tab.connection)
+                with carrying_on():
+                    self._connections.forget(tab.connection)
+
+
+@contextmanager
+def carrying_on() -> Iterator[None]:
+    """No failure may end the erasing of other work, now or later."""
+    try:
+        yield
+    except Exception as error:
+        logging.getLogger(__name__).error("BRISE could not free all of a closed tab (%s).", type(error).__name__)
 
 
 def _beyond_the_bounds(latest_first: list[Tab]) -> list[Tab]:

@@ -21,7 +21,7 @@ from streamlit.runtime.state import SessionState
 
 from brise.data.columns.vocabulary import plain_name
 from brise.ui import session
-from brise.ui.keeper import Keeper, Tab
+from brise.ui.keeper import Keeper, Tab, carrying_on
 
 MultiPartParser.spool_max_size = 0  # no limit: past one, Streamlit's server writes an upload to a temporary file
 
@@ -63,6 +63,7 @@ class _Server:
     def forget(self, connection: str) -> None:
         server = runtime.get_instance()
 
+        @carrying_on()
         def close() -> None:
             self.wipe(connection)  # Streamlit refers to the session that it served last, closed or not
             self._stores.pop(connection, None)
@@ -97,7 +98,8 @@ def sweep() -> None:
 def _sweep_for_ever() -> None:
     while True:
         time.sleep(_SECONDS_BETWEEN_SWEEPS)
-        sweep()
+        with carrying_on():
+            sweep()
 
 
 def redrawing() -> Callable[[], None]:

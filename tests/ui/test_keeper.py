@@ -5,7 +5,7 @@ import files
 import pytest
 
 from brise.data.readers import Source
-from brise.ui import keeper
+from brise.ui import keeper, reloading
 from brise.ui.keeper import KEPT_SECONDS, MOST_KEPT, Keeper
 
 SOURCE = Source("cohort.csv", files.csv(files.cohort()).encode())
@@ -114,3 +114,25 @@ def test_only_the_latest_closed_tabs_are_kept(server, monkeypatch, files_allowed
     server.wait(60)
     assert [tab.work.has_data for tab in tabs] == [False] * (8 - kept) + [True] * kept
     assert still_open.work.has_data
+
+
+@pytest.mark.parametrize("broken", ["is_open", "forget"])
+def test_all_work_is_erased_in_time_though_the_server_fails(server, broken):
+    tabs = [server.with_data("a"), server.with_data("b")]
+    server.open.clear()
+    setattr(server, broken, lambda connection: 1 / 0)
+    server.wait(0)
+    server.wait(KEPT_SECONDS)
+    assert not any(tab.work.has_data for tab in tabs)
+
+
+def test_the_timer_outlives_a_failed_sweep(monkeypatch):
+    failures = [SystemExit(), RuntimeError(), KeyError()]
+
+    def sweep():
+        raise failures.pop()
+
+    monkeypatch.setattr(reloading, "sweep", sweep)
+    monkeypatch.setattr(reloading, "_SECONDS_BETWEEN_SWEEPS", 0)
+    with pytest.raises(SystemExit):
+        reloading._sweep_for_ever()
