@@ -3,6 +3,7 @@
 import re
 import warnings
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -16,6 +17,7 @@ from brise.data.columns.value_labels import with_value_labels
 from brise.data.notes import note, refusal
 from brise.data.readers import dates
 from brise.data.readers.damage import refusing_damage
+from brise.data.readers.encodings import read_as_western
 from brise.data.readers.frames import from_frame
 from brise.data.readers.parts import as_sheets, chosen_parts, within_limits
 from brise.data.table import Column, Table, number_text
@@ -26,6 +28,7 @@ SIGNATURE = re.compile(
     rb"RD[XBA][23]\r?\n[XBA]\r?\n|X\n\0\0\0[\2\3]|B\n[\2\3]\0\0\0|A\r?\n[23]\r?\n\d{6}\r?\n\d{6}\r?\n"
 )
 _EXPORT = 'In R, save the table with write.csv(table, "table.csv").'
+_WESTERN = "cp1252"
 _SECONDS_IN = {"secs": 1, "mins": 60, "hours": 3600, "days": dates.DAY_SECONDS, "weeks": 7 * dates.DAY_SECONDS}
 _CLOCKS = {"Date": dates.R_DAYS, "POSIXct": dates.R_SECONDS, "hms": dates.Clock("time")}
 _CLASSES = ("data.frame", "difftime", "integer64", "haven_labelled", *_CLOCKS)
@@ -54,13 +57,17 @@ def read(content: bytes, stem: str, file: str, options: FileOptions) -> list[Tab
     texts = sum(map(content.count, _TEXT_MARKS))
     limits.require_at_most(texts, limits.TEXTS_IN_R, f"cells of text in {file}", _EXPORT)
     with refusing_damage(file, _EXPORT):
-        saved = _parsed(content, file, options.encoding)
+        saved, is_western = _parsed(content, file, options.encoding)
     objects = {str(name): one for name, one in saved.items()} if isinstance(saved, dict) else {stem: saved}
     names = [name for name, one in objects.items() if _is_data_frame(one) or getattr(one, "ndim", 0) == 2]
     if not names:
         raise refusal("not-a-table", f"{file} holds no data frame or matrix. {_EXPORT}", files=[file])
     chosen = chosen_parts(names, file, options, "table") if len(names) > 1 else names
     tables = within_limits(_table(objects[name], name if len(names) > 1 else stem, file, options) for name in chosen)
+    if is_western:
+        columns = [column for table in tables for column in table.columns]
+        texts_read = " ".join(text for column in columns for text in (column.name, *(column.levels or ())))
+        tables[0].notes.append(read_as_western(texts_read.encode(_WESTERN, "ignore"), file))
     if others := [name for name in objects if name not in names]:
         text = f"These objects in {file} are no tables and were not used: {listing(others)}."
         tables[0].notes.append(note("objects-left-out", text, files=[file]))
@@ -82,7 +89,8 @@ def _bounded_sequences(constructors: Mapping[bytes, Any], file: str) -> dict[byt
     return {name: partial(counted, one) if name.startswith(b"compact_") else one for name, one in constructors.items()}
 
 
-def _parsed(content: bytes, file: str, encoding: str | None) -> Any:
+def _parsed(content: bytes, file: str, encoding: str | None) -> tuple[Any, bool]:
+    """And whether its text was taken for Western European: before R 3.5, a file did not name its encoding."""
     import rdata  # slow to import, and few users need it
 
     def keeping(kind: str) -> Any:
@@ -94,7 +102,12 @@ def _parsed(content: bytes, file: str, encoding: str | None) -> Any:
         warnings.simplefilter("ignore")  # of classes such as a tibble's, which are read as the class that they extend
         compact = _bounded_sequences(rdata.parser.DEFAULT_ALTREP_MAP, file)
         parsed = rdata.parser.parse_data(content, altrep_constructor_dict=compact)
-        return rdata.conversion.convert(parsed, classes, default_encoding=encoding or parsed.extra.encoding or "utf-8")
+        if encoding := encoding or parsed.extra.encoding:
+            return rdata.conversion.convert(parsed, classes, default_encoding=encoding), False
+        with warnings.catch_warnings(), suppress(UserWarning):
+            warnings.filterwarnings("error", "Exception while decoding")
+            return rdata.conversion.convert(parsed, classes, default_encoding="utf-8"), False
+        return rdata.conversion.convert(parsed, classes, default_encoding=_WESTERN), True
 
 
 def _is_data_frame(saved: object) -> bool:

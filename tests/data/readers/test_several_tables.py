@@ -108,3 +108,15 @@ def test_an_r_file_without_a_table_says_how_to_export(tmp_path):
     rdata.write_rds(tmp_path / "a.rds", [np.arange(3.0), ["a", 1.0]])
     with pytest.raises(brise.InputError, match=r"no data frame.*write\.csv"):
         dataset({"a.rds": tmp_path / "a.rds"})
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "utf-8"])
+def test_an_rds_from_before_files_named_their_encoding(tmp_path, encoding):
+    label, stand_in = "Café €".encode(encoding), b"#" * len("Café €".encode(encoding))
+    table = pd.DataFrame({"age": [1.5, 2.5, 4.0], "shop": pd.Categorical([stand_in.decode(), "Bar", "Bar"])})
+    rdata.write_rds(tmp_path / "a.rds", table, compression=None, format_version=2)
+    marked = b"\0\4\0\x09" + len(label).to_bytes(4) + stand_in
+    content = (tmp_path / "a.rds").read_bytes().replace(marked, b"\0\0" + marked[2:8] + label)
+    found = dataset({"a.rds": content})
+    assert files.texts(found, "shop") == ["Café €", "Bar", "Bar"]
+    assert any(note.kind == "encoding-guessed" for note in found.notes) == (encoding == "cp1252")
