@@ -1,6 +1,7 @@
 """A Word document."""
 
 import io
+from datetime import UTC, datetime
 
 import docx
 from docx.document import Document
@@ -31,6 +32,10 @@ def write(parts: list[Part]) -> bytes:
     document = docx.Document()
     document.core_properties.title = title_of(parts)[:_LONGEST_PROPERTY]
     document.core_properties.author = document.core_properties.comments = ""  # python-docx would name itself
+    document.core_properties.created = document.core_properties.modified = datetime.now(UTC)
+    # The library's template is of Word 2010, which later versions open in compatibility mode.
+    [mode] = document.settings.element.xpath("w:compat/w:compatSetting[@w:name='compatibilityMode']")
+    mode.set(qn("w:val"), "15")
     page = document.sections[0]
     page.page_width, page.page_height = Cm(21), Cm(29.7)
     page.left_margin = page.right_margin = page.top_margin = page.bottom_margin = Cm(2)

@@ -1,6 +1,7 @@
 """The text on one sheet and each table, whole, on another. Text is never written as a formula."""
 
 import io
+from dataclasses import replace
 
 import pandas as pd
 import xlsxwriter
@@ -15,6 +16,8 @@ from brise.text import visible
 _CHARACTERS_PER_LINE = 110  # a cautious count for the summary's column
 _LINE_POINTS = 15
 _TALLEST_ROW = 409  # points; Excel's limit
+_MOST_ROWS = 1_048_576 - 3  # of a sheet, less the headings and the remark
+_LONGEST_TITLE = 28  # of a sheet's 31 characters
 _LONGEST_CELL = 32_767  # characters; Excel's limit, at which the end would go unmarked
 
 
@@ -35,23 +38,33 @@ def write(parts: list[Part]) -> bytes:
             summary.set_row(row, min(_LINE_POINTS * lines + 6, _TALLEST_ROW))  # not every program fits wrapped rows
         decimals = workbook.add_format({"num_format": "0.000"})
         pvalues = workbook.add_format({"num_format": "[<0.0001]0.0E+00;0.0000"})
-        for part in parts:
-            if isinstance(part, Listing):
-                sheet = workbook.add_worksheet(part.title)
-                sheet.freeze_panes(1, 0)
-                for column, (heading, cells) in enumerate(part.table.items()):
-                    _write_text(sheet, 0, column, str(heading), bold)
-                    for row, cell in enumerate(cells.tolist(), 1):
-                        if isinstance(cell, str):
-                            _write_text(sheet, row, column, cell)
-                        elif isinstance(cell, bool):
-                            sheet.write_boolean(row, column, cell)
-                        elif not pd.isna(cell):
-                            shown = pvalues if is_pvalue(heading) else decimals
-                            sheet.write_number(row, column, cell, shown if isinstance(cell, float) else None)
-                sheet.autofit(450)
-                _write_text(sheet, len(part.table) + 2, 0, part.remark)
+        for part in (sheet for one in parts if isinstance(one, Listing) for sheet in _in_sheets(one)):
+            sheet = workbook.add_worksheet(part.title)
+            sheet.freeze_panes(1, 0)
+            for column, (heading, cells) in enumerate(part.table.items()):
+                _write_text(sheet, 0, column, str(heading), bold)
+                for row, cell in enumerate(cells.tolist(), 1):
+                    if isinstance(cell, str):
+                        _write_text(sheet, row, column, cell)
+                    elif isinstance(cell, bool):
+                        sheet.write_boolean(row, column, cell)
+                    elif not pd.isna(cell):
+                        shown = pvalues if is_pvalue(heading) else decimals
+                        sheet.write_number(row, column, cell, shown if isinstance(cell, float) else None)
+            sheet.autofit(450)
+            _write_text(sheet, len(part.table) + 2, 0, part.remark)
     return saved.getvalue()
+
+
+def _in_sheets(part: Listing) -> list[Listing]:
+    """XlsxWriter silently passes over a row that Excel has no room for."""
+    starts = range(0, len(part.table), _MOST_ROWS)
+    if len(starts) < 2:
+        return [part]
+    return [
+        replace(part, title=f"{part.title[:_LONGEST_TITLE]} {number}", table=part.table[start : start + _MOST_ROWS])
+        for number, start in enumerate(starts, 1)
+    ]
 
 
 def _write_text(sheet: Worksheet, row: int, column: int, text: str, *style: Format) -> None:

@@ -2,16 +2,19 @@ import html
 import io
 import json
 import re
+from datetime import UTC, datetime
 
 import docx
 import files
 import numpy as np
 import openpyxl
+import pandas as pd
 import pypdf
 import pytest
 from matplotlib import font_manager
 
-from brise.report import render
+from brise.report import render, render_table, to_docx, to_xlsx
+from brise.report.parts import Text
 
 NAMES = ["<script>", "![](x)", "=1+1", "$x_$", "Interleukin 1β", "#box[a] 'b'"]
 TABLE = files.cohort(shift=1.5)
@@ -76,3 +79,16 @@ def test_characters_without_a_font_are_listed(monkeypatch, kind):
     bundled = [entry for entry in font_manager.fontManager.ttflist if "mpl-data" in entry.fname]
     monkeypatch.setattr(font_manager.fontManager, "ttflist", bundled)
     assert "U+7CD6,U+8840" in squeezed(text_of(render(awkward(["血糖", *NAMES[1:]]), kind), kind))
+
+
+def test_a_word_file_is_dated_now_and_in_the_present_format():
+    before = datetime.now(UTC).replace(microsecond=0)
+    document = docx.Document(io.BytesIO(to_docx.write([Text("title", "A")])))
+    assert min(document.core_properties.created, document.core_properties.modified) >= before
+    assert document.settings.element.xpath("//w:compatSetting[@w:name='compatibilityMode']/@w:val") == ["15"]
+
+
+def test_a_table_too_long_for_a_sheet_goes_on_in_the_next(monkeypatch):
+    monkeypatch.setattr(to_xlsx, "_MOST_ROWS", 4)
+    sheets = pd.read_excel(io.BytesIO(render_table(pd.DataFrame({"n": range(10)}))), sheet_name=None)
+    assert list(sheets) == ["Table 1", "Table 2", "Table 3"] and list(pd.concat(sheets)["n"]) == list(range(10))
