@@ -8,7 +8,7 @@ from typing import Any
 
 import typst
 
-from brise.data.readers.worker import apart
+from brise import limits
 from brise.errors import InputError
 from brise.figures.chart import Chart
 from brise.figures.fitting import fitted
@@ -16,9 +16,15 @@ from brise.figures.still import draw
 from brise.figures.wrapping import unbroken
 from brise.report.fonts import bundled_file, choose_fonts
 from brise.report.parts import Listing, OnePage, Part, title_of
+from brise.second_process import Stopped, apart
 
 _TALL_CHART = 1000  # pixels; at full width a taller one would not fit on a page
 _WORD_IN_A_CELL, _WORD_IN_PROSE = 12, 32  # characters; a longer word may be broken
+_STOPPED = {
+    "time": "typesetting it took too long",
+    "memory": "it needs too much memory",
+    "crash": "the typesetting program stopped unexpectedly",
+}
 
 
 def _pieces(text: str, longest: int) -> list[str]:
@@ -58,6 +64,7 @@ def write(parts: list[Part]) -> bytes:
     folders = [str(Path(bundled_file()).parent)]
     typeset: Any = partial(typst.compile, template, font_paths=folders, sys_inputs={"data": data})
     try:
-        return apart(typeset, "the PDF", len(data))  # out of memory, Typst ends the process that it runs in
-    except InputError as error:
-        raise MemoryError from error
+        return apart(typeset, len(data), limits.READING_BYTES)  # out of memory, Typst ends the process that it runs in
+    except Stopped as stopped:
+        text = f"The PDF could not be made: {_STOPPED[stopped.cause]}. Ask for the Word or HTML report instead."
+        raise InputError(text, kind=f"pdf-{stopped.cause}") from None

@@ -7,10 +7,9 @@ from functools import partial
 from brise.data.choices import FileOptions, TableSettings
 from brise.data.notes import refusal
 from brise.data.readers import conventions, delimited, frames, packed, parquet, r_data, spreadsheet, statistical
-from brise.data.readers.damage import EXPORT, misread_numbers
+from brise.data.readers.damage import EXPORT, misread_numbers, read_apart
 from brise.data.readers.parts import within_limits
 from brise.data.readers.source import Source, require_size
-from brise.data.readers.worker import apart
 from brise.data.table import Table
 
 __all__ = ["Source", "read_source", "read_sources"]
@@ -71,4 +70,4 @@ def _read(source: Source, options: FileOptions, catalogue: Source | None) -> lis
         read = partial(spreadsheet.read, content, path.stem, file, options)
     else:
         return [conventions.read_grid(delimited.read(content, file, options), path.stem, options)]
-    return apart(read, file, len(content), memory)
+    return read_apart(read, file, len(content), memory)

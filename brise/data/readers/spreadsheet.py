@@ -13,13 +13,12 @@ from brise import limits
 from brise.data.choices import FileOptions
 from brise.data.notes import note, refusal
 from brise.data.readers import conventions, outline
-from brise.data.readers.damage import EXPORT, refusing_damage
+from brise.data.readers.damage import EXPORT, read_apart, refusing_damage
 from brise.data.readers.grid import Grid
 from brise.data.readers.packed import ZIP
 from brise.data.readers.parts import chosen_parts
 from brise.data.readers.sheet_cells import SheetCells, about_hidden
 from brise.data.readers.sheet_parts import SheetParts
-from brise.data.readers.worker import apart
 from brise.data.table import Table
 from brise.errors import InputError
 from brise.phrases import listing
@@ -78,7 +77,7 @@ class _Workbook:
 
 def sheet_names(content: bytes) -> list[str]:
     try:
-        return apart(partial(_names, content), "", len(content)) if content.startswith(SIGNATURES) else []
+        return read_apart(partial(_names, content), "", len(content)) if content.startswith(SIGNATURES) else []
     except InputError:
         return []
 

@@ -1,6 +1,6 @@
-"""Runs a reader in a second process, so that a library that crashes, hangs or fills the memory ends only that one.
+"""Runs work in a second process, so that a library that crashes, hangs or fills the memory ends only that one.
 
-A PDF is typeset there too. Files and tables pass through pipes. The process is started afresh, not by
+It reads files and typesets PDFs, which pass through pipes. The process is started afresh, not by
 `multiprocessing`, which would run the caller's script again. It is kept for the next file, since starting it takes
 longer than most readings.
 """
@@ -20,13 +20,11 @@ from collections.abc import Callable
 from concurrent.futures import Future, wait
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, Literal, TypeVar
 
 import psutil
 
 from brise import limits
-from brise.data.notes import refusal
-from brise.data.readers.damage import EXPORT
 from brise.errors import InputError
 
 T = TypeVar("T")
@@ -36,6 +34,7 @@ _SECONDS_AT_LEAST = 20.0
 _SECONDS_PER_FILE_BYTE = 10e-6
 _SECONDS_PER_MEMORY_BYTE = 0.25e-6
 _SECONDS_AT_MOST = 1800
+_SECONDS_TO_START = 60.0
 _WAIT_PER_SECOND = 10  # the seconds above are the processor's, and a busy machine shares it
 _LOOK_SECONDS = 0.02  # in which a process fills some 50 MB at most
 _KEPT_BELOW_BYTES = 400_000_000  # a process that grew larger is ended, which gives its memory back
@@ -45,23 +44,28 @@ _START = """
 import pickle, sys, types
 sys.modules["brise"] = package = types.ModuleType("brise")
 sys.path[:], package.__path__ = pickle.load(sys.stdin.buffer)
-from brise.data.readers.worker import serve
+from brise.second_process import serve
 serve()
 """
 _idle: dict[int, "_Worker"] = {}  # by the process that started it, as a fork must not share its parent's
 
 
-def apart(read: Callable[[], T], file: str, size: int, memory: int | None = None) -> T:
-    """What `read` returns or raises. It must be picklable. `size` is the file's, and `memory` a tighter bound."""
+class Stopped(Exception):
+    def __init__(self, cause: Literal["crash", "time", "memory"]) -> None:
+        self.cause = cause
+
+
+def apart(work: Callable[[], T], size: int, memory: int) -> T:
+    """What `work` returns or raises, or else `Stopped`. It must be picklable. `size` is the bytes of its input."""
     worker = _idle.pop(os.getpid(), None)
     if worker is None or worker.child.poll() is not None:
         try:
             worker = _Worker()
         except OSError as error:
-            warnings.warn(f"{file} is handled without a guard against crashes: {error}", stacklevel=2)
-            return read()
+            warnings.warn(f"A file is handled without a guard against crashes: {error}", stacklevel=2)
+            return work()
     try:
-        value, error_raised, warned = worker.run(read, file, size, min(memory or sys.maxsize, limits.READING_BYTES))
+        value, error_raised, warned = worker.run(work, size, memory)
     except BaseException:
         worker.end()
         raise
@@ -87,10 +91,13 @@ class _Worker:
         self.process: psutil.Process | None = None
         self.peak = 0
         try:
-            self._send((sys.path, [str(Path(__file__).parents[2])]))
-            greeting = next((line for line in self.answers if _READY in line), None)
-            if greeting is None:
-                raise OSError("a second Python process did not start")
+            self._send((sys.path, [str(Path(__file__).parent)]))
+            try:
+                greeting = _in_a_thread(lambda: next(line for line in self.answers if _READY in line)).result(
+                    _SECONDS_TO_START
+                )
+            except (StopIteration, TimeoutError):
+                raise OSError("a second Python process did not start") from None
             # On Windows, a virtual environment's Python is only a launcher of the process that does the work.
             self.process = psutil.Process(int(greeting.partition(_READY)[2]))
         except BaseException:
@@ -101,35 +108,31 @@ class _Worker:
         pickle.dump(request, self.requests, pickle.HIGHEST_PROTOCOL)
         self.requests.flush()
 
-    def _exchange(self, read: Callable[[], Any], answer: Future[Any]) -> None:
-        try:
-            self._send((read, {name: value for name, value in vars(limits).items() if name.isupper()}))
-            answer.set_result(pickle.load(self.answers))
-        except Exception as error:
-            answer.set_exception(error)
+    def _exchange(self, work: Callable[[], Any]) -> Any:
+        self._send((work, {name: value for name, value in vars(limits).items() if name.isupper()}))
+        return pickle.load(self.answers)
 
     def _used(self) -> tuple[float, int]:
         """Seconds of the processor, and bytes of memory."""
         assert self.process
         return sum(self.process.cpu_times()[:2]), self.process.memory_info().rss
 
-    def run(self, read: Callable[[], Any], file: str, size: int, memory: int) -> Any:
-        answer: Future[Any] = Future()
+    def run(self, work: Callable[[], Any], size: int, memory: int) -> Any:
         try:
             seconds_before, held_before = self._used()
             self.peak, waited = held_before, 0.0
-            threading.Thread(target=self._exchange, args=(read, answer), name="brise-reading", daemon=True).start()
+            answer = _in_a_thread(lambda: self._exchange(work))
             while not wait([answer], _LOOK_SECONDS).done:
                 seconds, held = self._used()
                 self.peak = max(self.peak, held)
                 waited += _LOOK_SECONDS  # not by the clock, which runs on while a laptop sleeps
                 if held > memory:
-                    raise _too_large(file, memory)
+                    raise Stopped("memory")
                 if max(seconds - seconds_before, waited / _WAIT_PER_SECOND) > _allowed(size, self.peak - held_before):
-                    raise _stopped(file, "did not come to an end", "damaged")
+                    raise Stopped("time")
             return answer.result()
         except (EOFError, OSError, pickle.UnpicklingError, psutil.Error):
-            raise _stopped(file, "broke down", "damaged, or too large for this computer's memory") from None
+            raise Stopped("crash") from None
 
     def end(self) -> None:
         if self.process:
@@ -146,18 +149,18 @@ def _allowed(size: int, grown: int) -> float:
     return min(_SECONDS_AT_LEAST + _SECONDS_PER_FILE_BYTE * size + _SECONDS_PER_MEMORY_BYTE * grown, _SECONDS_AT_MOST)
 
 
-def _too_large(file: str, memory: int) -> InputError:
-    text = (
-        f"Reading {file} was stopped, as it takes more than {memory / 1e9:.2g} GB of memory. It unpacks to far more "
-        "than its size, or it is damaged. Export only the subjects and columns that you need, without long texts."
-    )
-    return refusal("past-limit", text, files=[file])
+def _in_a_thread(work: Callable[[], T]) -> Future[T]:
+    """Reading a pipe has no time limit of its own. Unlike an executor's, this thread does not hold up the exit."""
+    answer: Future[T] = Future()
 
+    def run() -> None:
+        try:
+            answer.set_result(work())
+        except Exception as error:
+            answer.set_exception(error)
 
-def _stopped(file: str, what: str, cause: str) -> InputError:
-    return refusal(
-        "damaged-file", f"{file} cannot be read (the reading {what}). It may be {cause}. {EXPORT}", files=[file]
-    )
+    threading.Thread(target=run, name="brise-waiting", daemon=True).start()
+    return answer
 
 
 @atexit.register
@@ -185,17 +188,17 @@ def serve() -> None:
         faulthandler.cancel_dump_traceback_later()
 
 
-def _answer(read: Callable[[], Any], callers_limits: dict[str, int]) -> tuple[Any, Exception | None, list[Any]]:
+def _answer(work: Callable[[], Any], callers_limits: dict[str, int]) -> tuple[Any, Exception | None, list[Any]]:
     vars(limits).update(callers_limits)
     value = None
     raised: Exception | None = None
     with warnings.catch_warnings(record=True) as warned:
         try:
-            value = read()
+            value = work()
         except InputError as error:
             raised = copy.copy(error)  # without its traceback, which would keep the file in memory
         except MemoryError:
             raised = MemoryError()
         except Exception:  # a fault of ours, which not every exception would survive pickling to show
-            raised = RuntimeError(f"In the reading process:\n{traceback.format_exc()}")
+            raised = RuntimeError(f"In the second process:\n{traceback.format_exc()}")
     return value, raised, [(str(one.message), one.category) for one in warned]

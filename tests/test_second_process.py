@@ -16,8 +16,8 @@ import pytest
 from files import cohort, dataset
 
 import brise
-from brise.data.readers import worker
-from brise.data.readers.worker import apart
+from brise import second_process as worker
+from brise.data.readers.damage import read_apart as apart
 
 
 def parquet():
@@ -85,11 +85,23 @@ def test_a_script_needs_no_main_guard_and_nothing_is_written(tmp_path):
     assert sorted(path.name for path in tmp_path.iterdir()) == ["a.parquet", "script.py"]
 
 
-def test_a_pdf_that_ends_its_process_is_a_message_and_the_next_is_written(monkeypatch, tmp_path):
-    found = brise.analyse(cohort(), brise.Settings(group="group", permutations=0))
+def test_a_process_that_never_starts_is_given_up(monkeypatch):
+    monkeypatch.setattr(worker, "_idle", {})
+    monkeypatch.setattr(worker, "_START", "import time; time.sleep(600)")
+    monkeypatch.setattr(worker, "_SECONDS_TO_START", 0.1)
+    with pytest.warns(UserWarning, match="did not start"):
+        assert apart(os.getpid, "", 0) == os.getpid()
+
+
+@pytest.mark.parametrize(("failure", "kind"), [(os.abort, "pdf-crash"), (partial(time.sleep, 600), "pdf-time")])
+def test_a_pdf_that_fails_names_the_cause_and_the_next_is_written(monkeypatch, tmp_path, failure, kind):
+    found = brise.analyse(cohort()[["group", "age"]], brise.Settings(group="group", permutations=0))
     with monkeypatch.context() as patch:
-        patch.setattr("brise.report.to_pdf.partial", lambda *_, **__: os.abort)
-        with pytest.raises(brise.InputError, match="ran out of memory"):
+        patch.setattr("brise.report.to_pdf.partial", lambda *_, **__: failure)
+        if kind == "pdf-time":
+            patch.setattr(worker, "_SECONDS_AT_MOST", 0.02)
+        with pytest.raises(brise.InputError) as raised:
             found.write_report(tmp_path / "a.pdf")
+    assert raised.value.message.kind == kind
     found.write_report(tmp_path / "a.pdf")
     assert (tmp_path / "a.pdf").read_bytes().startswith(b"%PDF")
