@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 from sklearn.metrics.pairwise import euclidean_distances
 
-from brise.stats.geometry.graph import Block
+from brise.stats.geometry.graph import Edges
 from brise.stats.geometry.space import Space
 from brise.stats.paper.run import Brise, common_patterns
 from brise.stats.study import Study
@@ -31,6 +31,6 @@ def dense_brise(modalities: dict[str, Floats], in_x: Bools, k: int = 10) -> floa
     ranks = (ranks + ranks.T) / 2
     nodes = Space(design, {}, {}).nodes
     blocks = [
-        Block(nodes(a), nodes(b), sparse.csr_array(ranks[design.span(a), design.span(b)])) for a, b in design.pairs
+        Edges(nodes(a), nodes(b), sparse.csr_array(ranks[design.span(a), design.span(b)])) for a, b in design.pairs
     ]
     return Brise(design, blocks, common_patterns(design)).run(design.labellings(0, 0)).c.statistic

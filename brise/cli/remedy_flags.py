@@ -73,14 +73,14 @@ def in_effect(settings: Settings, bench: Workbench) -> Settings:
     return replace(settings, files={one.name: settings.options_for(one.name) for one in bench.sources}).checked()
 
 
-class _Parser(argparse.ArgumentParser):
+class _RaisingParser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         raise InputError(message, kind="bad-flags")  # in place of ending the program
 
 
 @cache
 def _parser() -> argparse.ArgumentParser:
-    parser = _Parser(add_help=False, allow_abbrev=False)
+    parser = _RaisingParser(add_help=False, allow_abbrev=False)
     add_flags(parser)
     return parser
 

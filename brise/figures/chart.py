@@ -115,7 +115,7 @@ class Boxes:
 
 
 @dataclass(frozen=True)
-class Grid:
+class Heatmap:
     """Cells centred on 0, 1, 2, ..., or between `x_edges`. NaN is left empty."""
 
     values: np.ndarray
@@ -128,7 +128,7 @@ class Grid:
     gaps: bool = True
 
 
-Mark = Bars | Points | Line | Boxes | Grid
+Mark = Bars | Points | Line | Boxes | Heatmap
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from brise.figures.chart import LINE_HEIGHT, Axis, Chart, Grid, Mark, Panel, height_for
+from brise.figures.chart import LINE_HEIGHT, Axis, Chart, Heatmap, Mark, Panel, height_for
 from brise.figures.wrapping import most_lines, width_of, within
 
 # Widths in characters.
@@ -42,7 +42,7 @@ def _least_height(chart: Chart) -> int:
 
 
 def legend_entries(chart: Chart) -> list[str]:
-    names = [mark.name for panel in chart.panels for mark in panel.marks if not isinstance(mark, Grid)]
+    names = [mark.name for panel in chart.panels for mark in panel.marks if not isinstance(mark, Heatmap)]
     return [name for name in dict.fromkeys([*names, *chart.key]) if name]
 
 
@@ -70,7 +70,7 @@ def _axis(axis: Axis, title_width: int, label_width: int) -> Axis:
 
 
 def _mark(mark: Mark) -> Mark:
-    if isinstance(mark, Grid):
+    if isinstance(mark, Heatmap):
         hover = mark.hover and [[within(text, _HOVER) for text in row] for row in mark.hover]
         return replace(mark, hover=hover, scale_title=mark.scale_title and within(mark.scale_title, _SCALE_TITLE))
     widths = {"texts": _IN_THE_PLOT, "hover": _HOVER}

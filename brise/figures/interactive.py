@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from brise.figures.chart import Axis, Bars, Boxes, Chart, Grid, Line, Mark, Points
+from brise.figures.chart import Axis, Bars, Boxes, Chart, Heatmap, Line, Mark, Points
 from brise.figures.fitting import fitted
 
 CONFIG: dict[str, Any] = {
@@ -46,7 +46,7 @@ def to_plotly(chart: Chart) -> go.Figure:
         layout[f"xaxis{suffix}"] = _axis(panel.x) | {"domain": domain, "anchor": "y"}
         for mark in panel.marks:
             trace = _trace(mark) | {"xaxis": f"x{suffix}"}
-            if not isinstance(mark, Grid):
+            if not isinstance(mark, Heatmap):
                 trace |= {
                     "name": _text(mark.name),
                     "legendgroup": mark.name,

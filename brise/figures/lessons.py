@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from brise.figures import chart as c
-from brise.figures.chart import Axis, Bars, Chart, Grid, Line, Panel, Points
+from brise.figures.chart import Axis, Bars, Chart, Heatmap, Line, Panel, Points
 from brise.simulate.toy import NAMES, WITH_SCAN, Toy
 from brise.types import Bools
 
@@ -87,7 +87,7 @@ def toy_ranks(toy: Toy, caption: str) -> Chart:
     order = np.argsort(~toy.sample.in_x, kind="stable")
     ranks, labels = toy.ranks[np.ix_(order, order)], [f"{NAMES[i]} ({toy.sample.groups[i]})" for i in order]
     marks: list[c.Mark] = [
-        Grid(
+        Heatmap(
             ranks,
             c.SEQUENTIAL,
             (0, ranks.max()),

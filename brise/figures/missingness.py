@@ -10,7 +10,7 @@ from brise.analysis.tables.describe import percent
 from brise.data.cohort.cohort import MISSING, PARTLY, PATCHY_NAME, WHOLE, AnyCohort
 from brise.data.columns.together import known_in
 from brise.figures import chart as c
-from brise.figures.chart import Axis, Bars, Chart, Grid, Line, Panel, Points
+from brise.figures.chart import Axis, Bars, Chart, Heatmap, Line, Panel, Points
 from brise.figures.labels import numbered, short_pattern
 from brise.phrases import counted
 from brise.stats.design.patterns import find_patterns, name_pattern
@@ -56,7 +56,7 @@ def _room_for_numbers(cohort: AnyCohort) -> int:
     return c.LINE_HEIGHT * len(_numbers_of_groups(cohort)) // 2
 
 
-def _group_panel(cohort: AnyCohort, name: str, size: int, marks: list[Grid], limits: tuple[float, float]) -> Panel:
+def _group_panel(cohort: AnyCohort, name: str, size: int, marks: list[Heatmap], limits: tuple[float, float]) -> Panel:
     if _are_many(cohort):
         return Panel(marks, Axis(f"({cohort.groups.names.index(name) + 1})", limits=limits, hidden=True))
     count = len(cohort.sides)
@@ -67,8 +67,8 @@ def _group_panel(cohort: AnyCohort, name: str, size: int, marks: list[Grid], lim
     )
 
 
-def share_grid(shares: Floats, texts: list[list[str]], hover: list[list[str]] | None = None) -> Grid:
-    return Grid(shares, c.SEQUENTIAL, (0, 1), texts=texts, hover=hover)
+def share_grid(shares: Floats, texts: list[list[str]], hover: list[list[str]] | None = None) -> Heatmap:
+    return Heatmap(shares, c.SEQUENTIAL, (0, 1), texts=texts, hover=hover)
 
 
 def _presence_of_many(cohort: AnyCohort) -> Chart:
@@ -111,7 +111,7 @@ def presence(cohort: AnyCohort) -> Chart:
                 cohort,
                 name,
                 len(state),
-                [Grid(runs, list(_STATES.values()), (0, 2), x_edges=edges, hover=hover)],
+                [Heatmap(runs, list(_STATES.values()), (0, 2), x_edges=edges, hover=hover)],
                 (0, len(state)),
             )
         )
@@ -155,8 +155,8 @@ def values(cohort: AnyCohort) -> Chart | None:
     for name, members in zip(cohort.groups.names, _sorted_groups(cohort), strict=True):
         shown = scores[members[_spaced(len(members), min(len(members), _MOST_COLUMNS))]].T
         edges = (-0.5, shown.shape[1] - 0.5)
-        backdrop = Grid(np.zeros((len(shown), 1)), [c.GREY] * 2, (0, 1), x_edges=edges, gaps=False)
-        grid = Grid(shown, c.DIVERGING, (-2.5, 2.5), "SD from the mean" if len(panels) == 1 else None, gaps=False)
+        backdrop = Heatmap(np.zeros((len(shown), 1)), [c.GREY] * 2, (0, 1), x_edges=edges, gaps=False)
+        grid = Heatmap(shown, c.DIVERGING, (-2.5, 2.5), "SD from the mean" if len(panels) == 1 else None, gaps=False)
         panels.append(_group_panel(cohort, name, len(members), [backdrop, grid], edges))
     caption = "Each row is a variable, standardised, and each column a subject. A category shows its level's number."
     if len(set(names)) < total or max(side.members.sum() for side in cohort.sides) > _MOST_COLUMNS:
@@ -239,7 +239,7 @@ def sharing(cohort: AnyCohort) -> Chart:
         ]
         for a in patterns
     ]
-    grid = Grid(
+    grid = Heatmap(
         shared,
         c.SEQUENTIAL,
         (0, shared.max()),

@@ -7,7 +7,7 @@ from brise.analysis.analysis import Analysis
 from brise.analysis.tables.describe import percent
 from brise.analysis.verdict.findings import WITHIN_CHANCE, pair_readings
 from brise.figures import chart as c
-from brise.figures.chart import Axis, Bars, Chart, Grid, Line, Panel, Points
+from brise.figures.chart import Axis, Bars, Chart, Heatmap, Line, Panel, Points
 from brise.figures.labels import numbered, short_pattern
 from brise.figures.missingness import number_axis
 
@@ -50,7 +50,7 @@ def contribution_matrix(analysis: Analysis, test: str) -> Chart:
         ["" if np.isnan(value) else f"{round(value, decimals) + 0:,.{decimals}f}" for value in row] for row in matrix
     ]
     colours, lowest = (c.DIVERGING, -largest) if test == "c" else (c.SEQUENTIAL, 0)
-    grid = Grid(
+    grid = Heatmap(
         matrix,
         colours,
         (lowest, largest),

@@ -6,7 +6,7 @@ import pandas as pd
 from brise.analysis.verdict.findings import p_phrase
 from brise.analysis.verdict.where import NOT_MARKED, SHAPE, Where
 from brise.figures import chart as c
-from brise.figures.chart import Axis, Chart, Grid, Line, Panel, Points
+from brise.figures.chart import Axis, Chart, Heatmap, Line, Panel, Points
 from brise.phrases import counted
 
 _MOST_EFFECTS = 20  # about a screenful; the table has them all
@@ -22,7 +22,7 @@ def _title(text: str, where: Where) -> str:
 def kinds_grid(where: Where) -> Chart:
     pvalues = where.grid["pvalue_adjusted"].to_numpy().reshape(-1, len(_KINDS))
     labels = [c.wrapped(name) for name in where.grid["modality"][:: len(_KINDS)]]
-    grid = Grid(
+    grid = Heatmap(
         where.grid["stands_out"].to_numpy(dtype=float).reshape(pvalues.shape),
         [_UNMARKED, _MARKED],
         (0, 1),

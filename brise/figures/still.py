@@ -13,7 +13,7 @@ from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch, Rectangle
 
-from brise.figures.chart import Axis, Bars, Boxes, Chart, Grid, Line, Mark, Points
+from brise.figures.chart import Axis, Bars, Boxes, Chart, Heatmap, Line, Mark, Points
 from brise.figures.fitting import fitted, legend_columns, legend_entries
 from brise.figures.fonts import BUNDLED, covering
 from brise.figures.paper_size import PIXELS_PER_INCH, TALLEST_INCHES, WIDTH_INCHES
@@ -62,7 +62,7 @@ def _texts(chart: Chart) -> Iterator[str]:
     for axis in (chart.y, *(panel.x for panel in chart.panels)):
         yield from (axis.title, *(axis.labels or ()))
     for mark in (mark for panel in chart.panels for mark in panel.marks):
-        if isinstance(mark, Grid):
+        if isinstance(mark, Heatmap):
             yield from (mark.scale_title or "", *map("".join, mark.texts or ()))
         elif not isinstance(mark, Line):
             yield from mark.texts or ()
@@ -77,7 +77,7 @@ def _figure(chart: Chart) -> Figure:
     for axes, panel in zip(panels, chart.panels, strict=True):
         for mark in panel.marks:
             drawn = _draw(axes, mark)
-            if not isinstance(mark, Grid) and mark.name:
+            if not isinstance(mark, Heatmap) and mark.name:
                 legend[mark.name] = drawn
         _set_axis(axes, "x", panel.x)
         axes.tick_params(axis="y", left=axes is panels[0])
@@ -155,7 +155,7 @@ def _draw(axes: Axes, mark: Mark) -> Any:
     return _draw_grid(axes, mark)
 
 
-def _draw_grid(axes: Axes, mark: Grid) -> Any:
+def _draw_grid(axes: Axes, mark: Heatmap) -> Any:
     height, width = mark.values.shape
     colours = LinearSegmentedColormap.from_list("", list(mark.colours), 255)
     x_edges = np.arange(width + 1) - 0.5 if mark.x_edges is None else mark.x_edges

@@ -10,7 +10,7 @@ from scipy import sparse
 from scipy.spatial.distance import cdist, pdist, squareform
 
 from brise.stats.design.design import Design
-from brise.stats.geometry.graph import Block, rank_matrix
+from brise.stats.geometry.graph import Edges, rank_matrix
 from brise.stats.geometry.space import Space
 from brise.stats.paper.run import Brise, common_patterns
 from brise.stats.study import Study
@@ -122,5 +122,5 @@ def ordinary_brise_c(study: Study, k: int) -> float:
     design = study.design
     pooled = Design.unrestricted(design.in_x)
     nodes = Space(pooled, {}, {}).nodes(0)
-    blocks = [Block(nodes, nodes, sparse.csr_array(rank_matrix(design, study.graph("knn", k))))]
+    blocks = [Edges(nodes, nodes, sparse.csr_array(rank_matrix(design, study.graph("knn", k))))]
     return Brise(pooled, blocks, common_patterns(pooled)).run(pooled.labellings(0, 0)).c.pvalue

@@ -10,19 +10,19 @@ from brise import limits
 from brise.errors import InputError
 from brise.messages import Remedy
 from brise.stats import inputs
+from brise.stats.adaptive.run import adaptive_test, require_feasible
+from brise.stats.alike import pvalue_apart
+from brise.stats.clustered import ClusteredBrise
+from brise.stats.design.combination import require_permutations
 from brise.stats.design.design import Design
 from brise.stats.design.patterns import RARE_PATTERN
 from brise.stats.effects.balance import balance_table
-from brise.stats.geometry.graph import Block
+from brise.stats.geometry.graph import Edges
 from brise.stats.overall.run import overall_test
 from brise.stats.paper.contributions import pairs_table
 from brise.stats.paper.run import RARE_FRACTION, Brise, common_patterns
 from brise.stats.results import Result
 from brise.stats.study import Study
-from brise.stats.views.adaptive import adaptive_test, require_feasible
-from brise.stats.views.alike import pvalue_apart
-from brise.stats.views.clustered import ClusteredBrise
-from brise.stats.views.combination import require_permutations
 from brise.types import Bools, Progress, Seed, silent
 
 
@@ -125,7 +125,7 @@ def run_tests(
     apart = {}
     if (of_c := pvalue_apart(brise, run)) is not None:
         apart = {"c": of_c, "v": max(of_c, run.v.pvalue)} | ({"adaptive": adaptive_apart} if adaptive else {})
-    covariates = study.plan.covariates
+    covariates = study.roles.covariates
     rare = np.zeros(len(study.in_x), dtype=bool)
     rare[design.subjects] = np.repeat(~common, design.pattern_sizes)
     return Result(
@@ -147,7 +147,7 @@ def run_tests(
     )
 
 
-def _brise(design: Design, blocks: list[Block], common: Bools) -> Brise:
+def _brise(design: Design, blocks: list[Edges], common: Bools) -> Brise:
     return (ClusteredBrise if design.clusters else Brise)(design, blocks, common)
 
 

@@ -39,9 +39,15 @@ class Adaptive:
 
 
 @dataclass(frozen=True, eq=False)
-class Overall(Adaptive):
-    """The overall test, which is this project's extension and not in the paper."""
+class Overall:
+    """The overall test, which is this project's extension and not in the paper. docs/library.md has its tables."""
 
+    pvalue: float
+    n: int
+    views: pd.DataFrame = field(repr=False)
+    grid: pd.DataFrame = field(repr=False)
+    variables: pd.DataFrame = field(repr=False)
+    pvalue_error: float = field(repr=False)  # how much another seed would move the p-value, as an SD
     permutations: int
     exact: bool
     light: bool  # whether a modality had more subjects than landmarks, so that its distances were sketched

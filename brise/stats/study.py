@@ -9,18 +9,17 @@ import pandas as pd
 
 from brise.errors import InputError
 from brise.stats import inputs
-from brise.stats.design.arrangement import Plan, arrange
+from brise.stats.design.arrangement import Roles, arrange
 from brise.stats.design.covariates import basis_of
 from brise.stats.design.design import Design
 from brise.stats.design.overall_design import overall_design
 from brise.stats.design.patterns import comparable, find_patterns, modalities_keeping_most, name_pattern
 from brise.stats.design.placement import lay_out
-from brise.stats.geometry.graph import GRAPHS, Block, neighbour_graph
+from brise.stats.geometry.graph import GRAPHS, Edges, neighbour_graph
 from brise.stats.geometry.metric_choice import build_metric, content_ranks, row_ranks
 from brise.stats.geometry.metrics import Metric, remembered_if_wide
 from brise.stats.geometry.modality import Coded, Measured, Modality, measure
 from brise.stats.geometry.neighbours import PairNeighbours, find_neighbours
-from brise.stats.geometry.similarity import Similarity
 from brise.stats.geometry.space import Space
 from brise.stats.geometry.trees import tree_graph
 from brise.types import Bools, Floats, Ints, Progress, silent
@@ -75,7 +74,7 @@ class Study:
         self.names = [modality.name for modality in self.modalities]
         self._sort_keys = [content_ranks(modality) for modality in self.modalities]
         self.strata = inputs.stratum_codes(strata, len(self.in_x))
-        self.plan = Plan(
+        self.roles = Roles(
             self.strata,
             inputs.covariate_table(covariates, len(self.in_x)),
             inputs.unit_codes(matched, "labels of matched sets", len(self.in_x)),
@@ -88,23 +87,23 @@ class Study:
         self.recorded = list(({one.name: one for one in self.all_modalities} | fuller).values())
         have = np.column_stack([modality.present for modality in self.modalities])
         self.keys = [self._key_of[name] for name in self.names]
-        arranged = arrange(have, self.in_x, self.plan, self.keys)
+        arranged = arrange(have, self.in_x, self.roles, self.keys)
         self.present = arranged.present
         self.unshared = have & ~self.present  # subject by modality: set aside, as a matched partner lacks it
         # Sorted by content, and by the modalities' keys, subjects get the same labellings in any order of input.
         # A cell mixes those with and without such values, so having none must not tie with the first rank.
-        terms = None if self.plan.covariates is None else basis_of(self.plan.covariates).terms
+        terms = None if self.roles.covariates is None else basis_of(self.roles.covariates).terms
         self._ranks = [] if terms is None else [row_ranks(np.round(terms, _TERM_DECIMALS) + 0)]
         others = [one for one in self.by_key(self.recorded) if one not in self.modalities]
         self._ranks += [content_ranks(one) + one.present for one in others]
         self._ranks += [self._sort_keys[index] for index in np.argsort(self.keys)]
         order = np.lexsort([*self._ranks, arranged.cell])
-        self.design, self.left_out = lay_out(arranged, self.in_x, self.plan.clusters, order, at_least, self.names)
+        self.design, self.left_out = lay_out(arranged, self.in_x, self.roles.clusters, order, at_least, self.names)
         self.pattern_names = [name_pattern(pattern, self.names) for pattern in self.design.patterns]
         self._balance, self._metric_of = balance, metric_of
         self.search_depth, self._tree_count = 0, 0
         self._neighbours: list[PairNeighbours] = []
-        self._trees: list[Block] = []
+        self._trees: list[Edges] = []
         self._metrics: dict[str, tuple[Metric, Ints]] = {}  # by modality, with the input row at each of its rows
         self._kept: dict[Hashable, Any] = {}
 
@@ -127,7 +126,7 @@ class Study:
     @cached_property
     def _overall(self) -> tuple[Design, pd.DataFrame]:
         has = np.column_stack([one.present for one in self.by_key(self.recorded)])
-        return overall_design(has, self.in_x, self.plan, [*self._ranks, *has.T])
+        return overall_design(has, self.in_x, self.roles, [*self._ranks, *has.T])
 
     @property
     def overall_design(self) -> Design:
@@ -173,10 +172,6 @@ class Study:
         found = metric.between(slice(0, len(rows)), place[subjects[among]], precise=not metric.is_slow_if_precise)
         return found[place[subjects]]
 
-    @cached_property
-    def similarities(self) -> dict[int, Similarity]:
-        return {index: Similarity(metric, self.design.having(index)) for index, metric in self.space.metrics.items()}
-
     def kept(self, key: Hashable, make: Callable[[], T]) -> T:
         """For what is slow to make and can serve the next run too. The key must hold every option that it reads."""
         if key not in self._kept:
@@ -190,7 +185,7 @@ class Study:
             self.search_depth = depth
         return self._neighbours
 
-    def graph(self, kind: str, k: int, progress: Progress = silent) -> list[Block]:
+    def graph(self, kind: str, k: int, progress: Progress = silent) -> list[Edges]:
         if kind not in GRAPHS:
             raise InputError(f"The graph must be 'knn' or 'mst', not {kind!r}.", kind="bad-option")
         if kind == "knn":

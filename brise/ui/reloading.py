@@ -19,7 +19,7 @@ from streamlit.runtime.fragment import FragmentStorage
 from streamlit.runtime.scriptrunner import ScriptRunContext, get_script_run_ctx
 from streamlit.runtime.state import SessionState
 
-from brise.data.columns.vocabulary import plain_name
+from brise.data.columns.vocabulary.matching import plain_name
 from brise.ui import session
 from brise.ui.keeper import Keeper, Tab, carrying_on
 

@@ -15,7 +15,7 @@ from PIL import Image
 
 from brise.figures import chart as c
 from brise.figures import lessons, places
-from brise.figures.chart import Axis, Bars, Boxes, Chart, Grid, Line, Panel, Points
+from brise.figures.chart import Axis, Bars, Boxes, Chart, Heatmap, Line, Panel, Points
 from brise.figures.fitting import fitted, legend_entries
 from brise.figures.interactive import to_plotly
 from brise.figures.still import draw, unprintable
@@ -27,7 +27,7 @@ LABEL = "IL-1β <b> $x_$"
 
 def every_mark(text=LABEL):
     marks = [
-        Grid(np.eye(2), c.SEQUENTIAL, (0, 1), text),
+        Heatmap(np.eye(2), c.SEQUENTIAL, (0, 1), text),
         Bars([0, 1], [1, 2], c.X, text, starts=[0.5, 0]),
         Points([0, 1], [1, 0], c.Y, f"_{text}", hover=[text, text]),
         Line([0, 1], [0, 1], c.GREY, arrow=True),
@@ -61,7 +61,7 @@ def test_svg_and_pdf_are_vectors_with_real_text():
 
 
 def test_only_the_cells_of_a_huge_heatmap_become_a_picture():
-    grid = Grid(np.random.default_rng(0).random((200, 300)), c.SEQUENTIAL, (0, 1), gaps=False)
+    grid = Heatmap(np.random.default_rng(0).random((200, 300)), c.SEQUENTIAL, (0, 1), gaps=False)
     page = pdf_page(Chart("", "", [Panel([grid], Axis("Subjects"))]))
     assert len(page.images) == 1 and "Subjects" in page.extract_text()
 

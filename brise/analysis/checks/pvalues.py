@@ -13,7 +13,7 @@ from brise.analysis.verdict.findings import p_text, primary_pvalue, shuffles_of
 from brise.errors import InputError
 from brise.messages import Change, Message, Remedy, Severity, warn_if
 from brise.stats.design.pvalues import share_at_least
-from brise.stats.results import Adaptive, Statistic
+from brise.stats.results import Statistic
 
 _BORDERLINE_ERRORS = 2  # Monte Carlo standard errors: about a 95% interval
 _FAR_APART = 3  # times the chi-square p-value, which then overstates the evidence
@@ -78,7 +78,7 @@ def enough_permutations(outcome: Outcome) -> Iterator[Message]:
 def _error_by_seed(outcome: Outcome, pvalue: float, count: int) -> float:
     """A test of several views varies more than a count of shuffles does, and measures how much."""
     test = getattr(outcome.result, outcome.settings.primary)
-    return test.pvalue_error if isinstance(test, Adaptive) else math.sqrt(pvalue * (1 - pvalue) / count)
+    return math.sqrt(pvalue * (1 - pvalue) / count) if isinstance(test, Statistic) else test.pvalue_error
 
 
 def _too_few(outcome: Outcome) -> str:

@@ -12,9 +12,9 @@ from brise.analysis.settings import Settings
 from brise.analysis.verdict.findings import primary_pvalue
 from brise.phrases import counted
 from brise.stats.overall.run import permutations_if_wide
-from brise.stats.results import Adaptive, Result
+from brise.stats.results import Adaptive, Overall, Result
 
-Extension = TypeVar("Extension", bound=Adaptive)
+Extension = TypeVar("Extension", Overall, Adaptive)
 _ROOM_UNDER_THE_LEVEL = 5  # raised permutations let an adjusted p-value get this many times smaller than the level
 
 

@@ -26,10 +26,10 @@ from brise.analysis.verdict.findings import (
 from brise.analysis.verdict.where import Where, direction
 from brise.data.cohort.cohort import PARTLY, AnyCohort
 from brise.phrases import listing
+from brise.stats.adaptive.run import ADAPTIVE
 from brise.stats.design.patterns import NO_COUNTERPART, find_patterns
 from brise.stats.overall.run import VIEWS
 from brise.stats.results import Result
-from brise.stats.views.adaptive import ADAPTIVE
 
 VIEWS_REMARK = (
     "Only their combination is a test. A small p-value in one view does not show what kind of difference it is."

@@ -36,7 +36,7 @@ class Where:
     def shown(cls, cohort: Cohort, conclusion: Conclusion) -> "Where | None":
         """Readers get one answer: the primary test's if it has one, or else the overall test's."""
         for test in (conclusion.settings.primary, "overall", "adaptive"):
-            if isinstance(getattr(conclusion.result, test), Adaptive):
+            if isinstance(getattr(conclusion.result, test), Overall | Adaptive):
                 return cls(test, cohort, conclusion)
         return None
 
@@ -49,7 +49,7 @@ class Where:
         return self.conclusion.settings
 
     @property
-    def found(self) -> Adaptive:
+    def found(self) -> Overall | Adaptive:
         return getattr(self.result, self.test)
 
     @property

@@ -5,7 +5,8 @@ from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from functools import cache
 
-from brise.data.columns.vocabulary import WORDS, has_word, plain_name
+from brise.data.columns.vocabulary import WORDS, has_word
+from brise.data.columns.vocabulary.matching import plain_name
 from brise.data.table import Column
 
 _LONGEST = 30  # characters; patterns join several names

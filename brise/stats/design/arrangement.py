@@ -29,7 +29,7 @@ _SMALLEST_BAND, _MOST_BANDS = 30, 10  # of the score, for subjects in clusters
 
 
 @dataclass(frozen=True, eq=False)
-class Plan:
+class Roles:
     """What is known of each subject besides its group and its measurements. Labels are codes from 0."""
 
     strata: Ints
@@ -50,19 +50,19 @@ class Arrangement:
     swaps_within: Ints | None = None  # with clusters: the set of clusters among which the subject's may swap
 
 
-def arrange(present: Bools, in_x: Bools, plan: Plan, keys: Sequence[str]) -> Arrangement:
-    if plan.clusters is not None:
-        return _of_clusters(present, in_x, plan, plan.clusters, keys)
+def arrange(present: Bools, in_x: Bools, roles: Roles, keys: Sequence[str]) -> Arrangement:
+    if roles.clusters is not None:
+        return _of_clusters(present, in_x, roles, roles.clusters, keys)
     unplaced: dict[str, Bools] = {}
-    if plan.matched is not None:
-        present = _shared_in_sets(present, in_x, plan.matched, keys)
-    pattern, cell = find_cells(present, plan.strata, keys)
+    if roles.matched is not None:
+        present = _shared_in_sets(present, in_x, roles.matched, keys)
+    pattern, cell = find_cells(present, roles.strata, keys)
     broad = cell
-    if plan.matched is not None:
-        cell = crossed(cell, plan.matched)
+    if roles.matched is not None:
+        cell = crossed(cell, roles.matched)
         unplaced[NO_PARTNER] = ~in_mixed_cell(cell, in_x, 1)
-    if plan.covariates is None:
-        return Arrangement(present, pattern, cell, unplaced, fine=plan.matched is not None)
+    if roles.covariates is None:
+        return Arrangement(present, pattern, cell, unplaced, fine=roles.matched is not None)
 
     def split(exact: list[Ints], rest: pd.DataFrame) -> tuple[Ints, Bools]:
         within = crossed(cell, *exact)
@@ -71,10 +71,10 @@ def arrange(present: Bools, in_x: Bools, plan: Plan, keys: Sequence[str]) -> Arr
         close = close_cells(_score(rest, crossed(broad, *exact), pattern, in_x), within, in_x)
         return crossed(within, close + 1), close == ALONE
 
-    exact, rest = _affordable_categories(plan.covariates, cell, in_x)
+    exact, rest = _affordable_categories(roles.covariates, cell, in_x)
     options = [split(exact, rest)]
     if exact and (~options[0][1]).sum() < _ENOUGH_KEPT * in_mixed_cell(cell, in_x, 1).sum():
-        options.append(split([], plan.covariates))  # exact categories left too few close counterparts
+        options.append(split([], roles.covariates))  # exact categories left too few close counterparts
     cell, unplaced[NO_COUNTERPART] = min(options, key=lambda option: option[1].sum())
     return Arrangement(present, pattern, cell, unplaced, fine=True)
 
@@ -133,7 +133,7 @@ def is_of_clusters(codes: np.ndarray, clusters: Ints) -> bool:
     return bool((codes[np.unique(clusters, return_index=True)[1]][clusters] == codes).all())
 
 
-def _of_clusters(present: Bools, in_x: Bools, plan: Plan, clusters: Ints, keys: Sequence[str]) -> Arrangement:
+def _of_clusters(present: Bools, in_x: Bools, roles: Roles, clusters: Ints, keys: Sequence[str]) -> Arrangement:
     """Cells only centre the statistics here. What restricts the swaps is what a whole cluster has in common."""
     first = np.unique(clusters, return_index=True)[1]
     if not is_of_clusters(in_x, clusters):
@@ -142,22 +142,22 @@ def _of_clusters(present: Bools, in_x: Bools, plan: Plan, clusters: Ints, keys: 
             "compared within each, as in the sites of a trial, adjust for it or make it the matched set.",
             kind="mixed-cluster",
         )
-    if plan.matched is not None and not is_of_clusters(plan.matched, clusters):
+    if roles.matched is not None and not is_of_clusters(roles.matched, clusters):
         raise InputError(
             "A cluster is spread over several matched sets. With clusters, a set must hold whole clusters.",
             kind="cluster-in-several-sets",
         )
-    pattern, cell = find_cells(present, plan.strata, keys)
+    pattern, cell = find_cells(present, roles.strata, keys)
     side, many = in_x[first], len(first) >= _MANY_CLUSTERS
     fixed = [
-        codes[first] for codes in (plan.strata, plan.matched) if codes is not None and is_of_clusters(codes, clusters)
+        codes[first] for codes in (roles.strata, roles.matched) if codes is not None and is_of_clusters(codes, clusters)
     ]
     swaps = crossed(np.zeros(len(first), dtype=np.intp), *fixed)
     if many and is_of_clusters(pattern, clusters) and _can_afford(swaps, pattern[first], side):
         swaps = crossed(swaps, pattern[first])
     found = Arrangement(present, pattern, cell, {})
-    if plan.covariates is not None:
-        exact, rest = _affordable_categories(plan.covariates, cell, in_x)
+    if roles.covariates is not None:
+        exact, rest = _affordable_categories(roles.covariates, cell, in_x)
         swaps = crossed(swaps, *(codes[first] for codes in exact if is_of_clusters(codes, clusters)))
         cell = crossed(cell, *exact)
         score = _score(rest, cell, pattern, in_x)
@@ -166,7 +166,7 @@ def _of_clusters(present: Bools, in_x: Bools, plan: Plan, clusters: Ints, keys: 
             swaps = np.where(close == ALONE, close.max() + 1 + side, close)  # a set of one group, which swaps nothing
         found = replace(found, cell=crossed(cell, _bands(score, cell)))
     unplaced = ~in_mixed_cell(swaps, side, 1)[clusters]
-    reason = NO_COUNTERPART if plan.matched is None else NO_PARTNER
+    reason = NO_COUNTERPART if roles.matched is None else NO_PARTNER
     return replace(found, swaps_within=swaps[clusters], unplaced={reason: unplaced} if unplaced.any() else {})
 
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from brise.stats.design.arrangement import Plan, crossed, is_of_clusters
+from brise.stats.design.arrangement import Roles, crossed, is_of_clusters
 from brise.stats.design.covariates import is_number, level_codes
 from brise.stats.design.design import Design
 from brise.stats.design.patterns import in_mixed_cell
@@ -25,17 +25,17 @@ def comparable_subjects(has: Bools, in_x: Bools, cell: Ints) -> Bools:
     return found
 
 
-def overall_design(has: Bools, in_x: Bools, plan: Plan, ranks: Sequence[Ints]) -> tuple[Design, pd.DataFrame]:
+def overall_design(has: Bools, in_x: Bools, roles: Roles, ranks: Sequence[Ints]) -> tuple[Design, pd.DataFrame]:
     """The design, and at each of its positions what its cells leave to be adjusted for. `ranks` sort the subjects."""
-    covariates = pd.DataFrame(index=range(len(in_x))) if plan.covariates is None else plan.covariates
-    fixed = [] if plan.matched is None else [plan.matched]
-    if plan.clusters is None or is_of_clusters(plan.strata, plan.clusters):
-        fixed.append(plan.strata)
+    covariates = pd.DataFrame(index=range(len(in_x))) if roles.covariates is None else roles.covariates
+    fixed = [] if roles.matched is None else [roles.matched]
+    if roles.clusters is None or is_of_clusters(roles.strata, roles.clusters):
+        fixed.append(roles.strata)
     else:
-        covariates = pd.concat([covariates, pd.Series(plan.strata, name="strata", dtype="string")], axis=1)
+        covariates = pd.concat([covariates, pd.Series(roles.strata, name="strata", dtype="string")], axis=1)
     cell = crossed(np.zeros(len(in_x), dtype=np.intp), *fixed)
     comparable = comparable_subjects(has, in_x, cell)
-    if plan.clusters is None and plan.matched is None:
+    if roles.clusters is None and roles.matched is None:
         levels = {name: level_codes(column) for name, column in covariates.items() if not is_number(column)}
         finest = max(levels, key=lambda name: levels[name].max(), default=None)
         if finest is not None and levels[finest].max() > _MOST_LEVELS_AS_TERMS:
@@ -44,8 +44,8 @@ def overall_design(has: Bools, in_x: Bools, plan: Plan, ranks: Sequence[Ints]) -
     order = np.lexsort([*ranks, cell])
     subjects = order[comparable[order]]
     design = replace(
-        Design.of_cells(subjects, bounds_of(cell[subjects]), in_x[subjects]), fine=plan.matched is not None
+        Design.of_cells(subjects, bounds_of(cell[subjects]), in_x[subjects]), fine=roles.matched is not None
     )
-    if plan.clusters is not None:
-        design = replace(design, clusters=cluster_design(plan.clusters[subjects], cell[subjects], design.in_x))
+    if roles.clusters is not None:
+        design = replace(design, clusters=cluster_design(roles.clusters[subjects], cell[subjects], design.in_x))
     return design, covariates.iloc[subjects]

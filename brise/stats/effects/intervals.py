@@ -40,17 +40,6 @@ def spread_margin(of_spread: Differences, of_centre: Differences, among: Bools |
     return np.where(symmetric[among], effect_margin(of_spread), np.nan)
 
 
-def share_interval(found: Differences) -> tuple[Floats, Floats]:
-    """Of the gap in a 0/1 variable."""
-    sizes = found.sizes
-    if found.between_units:  # as for fewer subjects, where small cells make the gap less precise
-        with np.errstate(divide="ignore", invalid="ignore"):
-            widening = found.gap_variance / found.independent_variance
-            widening *= (stdtrit(found.gap_freedom, _UPPER) / ndtri(_UPPER)) ** 2
-        sizes = sizes / np.where(np.isfinite(widening), np.maximum(widening, 1), 1)
-    return newcombe_interval(found.gap, found.means, sizes)
-
-
 def newcombe_interval(gap: Floats, shares: Floats, sizes: Floats) -> tuple[Floats, Floats]:
     """Newcombe's (1998) method 10, from each group's Wilson interval. `shares` and `sizes` are (x, y) by column."""
     shares, pull = np.clip(shares, 0, 1), ndtri(_UPPER) ** 2 / sizes

@@ -14,7 +14,7 @@ GRAPHS = ("knn", "mst")
 
 
 @dataclass(frozen=True, eq=False)
-class Block:
+class Edges:
     """`ranks[u, v]` is the rank between any subject of node u and any other subject of node v."""
 
     first: Nodes
@@ -26,7 +26,7 @@ class Block:
         return self.first is self.second
 
 
-def neighbour_graph(pairs: list[PairNeighbours], k: int) -> list[Block]:
+def neighbour_graph(pairs: list[PairNeighbours], k: int) -> list[Edges]:
     """The rank of two subjects is the mean of the scores that they give each other."""
     blocks = []
     for pair in pairs:
@@ -34,11 +34,11 @@ def neighbour_graph(pairs: list[PairNeighbours], k: int) -> list[Block]:
         backward = forward if pair.first is pair.second else pair.backward.scores(k, len(pair.first))
         ranks = forward + backward.T
         ranks.data /= 2
-        blocks.append(Block(pair.first, pair.second, ranks))
+        blocks.append(Edges(pair.first, pair.second, ranks))
     return blocks
 
 
-def rank_matrix(layout: Layout, blocks: list[Block]) -> Floats:
+def rank_matrix(layout: Layout, blocks: list[Edges]) -> Floats:
     """The whole matrix, dense and in the layout's order. For small cohorts."""
     ranks = np.zeros((len(layout.subjects), len(layout.subjects)))
     for block in blocks:

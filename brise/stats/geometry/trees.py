@@ -6,14 +6,14 @@ from scipy.spatial.distance import squareform
 
 from brise import limits
 from brise.messages import Remedy
-from brise.stats.geometry.graph import Block
+from brise.stats.geometry.graph import Edges
 from brise.stats.geometry.space import Space
 from brise.types import Floats, Progress
 
 _USED_UP = 1e-9  # of an edge; what is left is rounding
 
 
-def tree_graph(space: Space, k: int, progress: Progress) -> list[Block]:
+def tree_graph(space: Space, k: int, progress: Progress) -> list[Edges]:
     """k successive minimum spanning trees for each pair of patterns; the j-th scores k + 1 - j."""
     sizes, pairs = space.layout.pattern_sizes, space.layout.pairs
     limits.require_at_most(
@@ -34,7 +34,7 @@ def tree_graph(space: Space, k: int, progress: Progress) -> list[Block]:
         if a != b:
             distances, tolerance = _bipartite(distances, np.inf), _bipartite(tolerance, 0)
         ranks = _tree_ranks(squareform(distances, checks=False), squareform(tolerance, checks=False), k)
-        blocks.append(Block(first, second, sparse.csr_array(ranks[: len(first), -len(second) :])))
+        blocks.append(Edges(first, second, sparse.csr_array(ranks[: len(first), -len(second) :])))
     return blocks
 
 

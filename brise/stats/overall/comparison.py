@@ -11,12 +11,12 @@ from brise.stats.design.pvalues import precision
 from brise.stats.geometry.layout import adding_up
 from brise.stats.geometry.variables import Variables, variables_of
 from brise.stats.overall.blocks import COMMON, find_blocks
-from brise.stats.overall.distances import Shape, shapes_of
 from brise.stats.overall.drivers import Driver, find_drivers
 from brise.stats.overall.model import Model
 from brise.stats.overall.regression import NOTHING_LEFT, Regression
 from brise.stats.overall.scores import Scores, normal_scores
-from brise.stats.overall.terms import Adjuster, adjusting_terms, pattern_terms
+from brise.stats.overall.shapes import Shape, shapes_of
+from brise.stats.overall.terms import Regressor, adjusting_terms, pattern_terms
 from brise.stats.study import Study
 from brise.types import Bools, Ints
 
@@ -38,7 +38,7 @@ class Comparison:
         self.study, self.design = study, study.overall_design
         self.dtype = np.float32 if study.is_wide else precision(len(self.design.subjects))
         self.shapes: list[Shape] = shapes_of(study)
-        self._covariates = [Adjuster.of(str(name), column) for name, column in study.overall_covariates.items()]
+        self._covariates = [Regressor.of(str(name), column) for name, column in study.overall_covariates.items()]
         self._models: dict[tuple[bytes, bool], Model] = {}
         self._names: list[np.ndarray] = []
         self._scores: list[Scores] = []
@@ -129,7 +129,7 @@ class Comparison:
             )
         return self._models[key]
 
-    def _as_adjuster(self, driver: Driver) -> Adjuster:
+    def _as_adjuster(self, driver: Driver) -> Regressor:
         scores = self._scores[driver.part]
         values = np.where(scores.known[:, driver.column], scores.values[:, driver.column].astype(float), np.nan)
-        return Adjuster.of_number(self._names[driver.part][driver.column], values)
+        return Regressor.of_number(self._names[driver.part][driver.column], values)

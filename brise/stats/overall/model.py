@@ -8,7 +8,7 @@ from scipy.special import chdtrc
 
 from brise.stats.design.design import Design
 from brise.stats.overall.regression import NOTHING_LEFT, Gap, Regression
-from brise.stats.overall.terms import Adjuster
+from brise.stats.overall.terms import Regressor
 from brise.types import Bools, Floats
 
 _LEVEL = 0.05  # of the test whether the patterns go with the groups
@@ -26,10 +26,10 @@ class Model:
 
     design: Design
     has: Bools
-    covariates: list[Adjuster]
+    covariates: list[Regressor]
     adjusting: Floats  # their terms
     patterns: Floats  # the other blocks' terms
-    drivers: list[Adjuster]
+    drivers: list[Regressor]
 
     @cached_property
     def terms(self) -> Floats:
@@ -49,7 +49,7 @@ class Model:
         """`known`, less those who lack a covariate that the variable goes with. Nothing makes them comparable."""
         return self._with(self.covariates, scores, known)
 
-    def _with(self, adjusters: list[Adjuster], scores: Floats, known: Bools) -> Bools:
+    def _with(self, adjusters: list[Regressor], scores: Floats, known: Bools) -> Bools:
         usable = known
         for one in adjusters:
             if not one.known[self.has].all():

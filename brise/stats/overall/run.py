@@ -5,16 +5,16 @@ from functools import reduce
 import numpy as np
 import pandas as pd
 
+from brise.stats.design.combination import combine, surprise
 from brise.stats.design.pvalues import SINGLE_PRECISION_TOLERANCE, share_at_least
 from brise.stats.effects.variables import COLUMNS, strongest_first, weaker
 from brise.stats.geometry.modality import Measured
 from brise.stats.overall.comparison import Comparison, Part
-from brise.stats.overall.distances import CENTRE, HUBS, LOCAL, RELATION, SHAPE, SPREAD
 from brise.stats.overall.effects import effects_of
+from brise.stats.overall.shapes import CENTRE, HUBS, LOCAL, RELATION, SHAPE, SPREAD
 from brise.stats.overall.views import FEW, FEW_SPREADS, JOINTLY, PLACES, Seen, Views
 from brise.stats.results import Overall
 from brise.stats.study import Study
-from brise.stats.views.combination import combine, surprise
 from brise.types import Bools, Floats, Progress, Seed
 
 # Each view's weight, and what it looks at, for readers of a report.

@@ -26,7 +26,7 @@ _HARMLESS_LINK = 0.4
 
 
 @dataclass(frozen=True, eq=False)
-class Adjuster:
+class Regressor:
     """A covariate or a driver. Arrays are position by term, and 0 where it is blank."""
 
     name: str
@@ -36,14 +36,14 @@ class Adjuster:
     is_graded: bool
 
     @classmethod
-    def of_number(cls, name: str, values: Floats) -> "Adjuster":
+    def of_number(cls, name: str, values: Floats) -> "Regressor":
         known = ~np.isnan(values)
         plain, score = standardised(values[:, None]), normal_scores(values[:, None])
         main = plain if (plain * score).sum() >= _SAME_TERM * known.sum() else np.hstack([plain, score])
         return cls(name, known, main, score, len(np.unique(score[known])) > 2)
 
     @classmethod
-    def of(cls, name: str, column: pd.Series) -> "Adjuster":
+    def of(cls, name: str, column: pd.Series) -> "Regressor":
         if is_number(column):
             return cls.of_number(name, column.to_numpy(dtype=float, na_value=np.nan))
         known = column.notna().to_numpy()
@@ -64,7 +64,7 @@ class Adjuster:
         return np.asarray(lacking**2 * link > _HARMLESS_LINK**2)
 
 
-def adjusting_terms(adjusters: Sequence[Adjuster], design: Design, has: Bools) -> Floats:
+def adjusting_terms(adjusters: Sequence[Regressor], design: Design, has: Bools) -> Floats:
     """Each adjuster and its blanks; then squares, products and bends, as far as the subjects who have the block go."""
     main = [one.main for one in adjusters] + [1.0 * ~one.known[:, None] for one in adjusters if not one.known.all()]
     scores = [one.score for one in adjusters if one.score is not None]

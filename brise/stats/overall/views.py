@@ -8,10 +8,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import cholesky, solve_triangular
 
-from brise.stats.overall import distances
 from brise.stats.overall.comparison import Comparison, Part
-from brise.stats.overall.distances import CENTRE, KINDS, LOCAL, RELATION, SHAPE, SIGNED, SPREAD
 from brise.stats.overall.model import Model
+from brise.stats.overall.shapes import CENTRE, KINDS, LOCAL, RELATION, SHAPE, SIGNED, SPREAD, relations
 from brise.stats.overall.sums import Adjusted, Information, Sums, units_of
 from brise.types import Bools, Floats
 
@@ -92,7 +91,7 @@ class Views:
         )
 
     def _of_distances(self) -> Iterator[OfDistances]:
-        shapes, related = self.comparison.shapes, list(distances.relations(self.comparison.shapes))
+        shapes, related = self.comparison.shapes, list(relations(self.comparison.shapes))
         having = [*(shape.has for shape in shapes), *(both for both, _ in related)]
         models = self.comparison.models_for(np.column_stack(having)) if having else []
         for number, (shape, model) in enumerate(zip(shapes, models, strict=False)):

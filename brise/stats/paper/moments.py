@@ -21,7 +21,7 @@ import numpy as np
 from scipy import sparse
 
 from brise.stats.design.design import Design
-from brise.stats.geometry.graph import Block
+from brise.stats.geometry.graph import Edges
 from brise.stats.geometry.space import Nodes
 from brise.types import Floats, Ints
 
@@ -138,7 +138,7 @@ class _Side:
         self.linear = linear
 
 
-def exact_moments(design: Design, blocks: list[Block]) -> Moments:
+def exact_moments(design: Design, blocks: list[Edges]) -> Moments:
     cells = [_Cells(design, pattern) for pattern in range(len(design.patterns))]
     totals, variances, means = np.empty(len(blocks)), np.empty(len(blocks)), np.empty((len(blocks), 2))
     sides: list[dict[int, _Side]] = [{} for _ in cells]  # by pattern, then by pair
@@ -177,7 +177,7 @@ def _sums(ranks: sparse.sparray, source: Nodes, target: Nodes, dense: bool) -> T
     return sums[source.of_subject]
 
 
-def _quadratic_variance(block: Block, a: _Cells, b: _Cells, rows: _Side, columns: _Side, dense: bool) -> float:
+def _quadratic_variance(block: Edges, a: _Cells, b: _Cells, rows: _Side, columns: _Side, dense: bool) -> float:
     """The sum over each two cells of their weight times |W~|^2, which is |W|^2 less what mean, r and c explain."""
     ranks = block.ranks
     squared = sparse.csr_array((ranks.data**2, ranks.indices, ranks.indptr), shape=ranks.shape)

@@ -11,7 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from brise.stats.design.design import Design
-from brise.stats.geometry.graph import Block
+from brise.stats.geometry.graph import Edges
 from brise.stats.paper.moments import Moments
 from brise.types import Bools, Floats
 
@@ -19,7 +19,7 @@ from brise.types import Bools, Floats
 class RankSums:
     """`many` says that enough labellings will come to repay a conversion of the ranks to integers."""
 
-    def __init__(self, design: Design, blocks: list[Block], moments: Moments, many: bool) -> None:
+    def __init__(self, design: Design, blocks: list[Edges], moments: Moments, many: bool) -> None:
         self.spans = [design.span(pattern) for pattern in range(len(design.patterns))]
         self.blocks, self.moments = blocks, moments
         self.whole_numbers = [_doubled_as_int16(block) if many else None for block in blocks]
@@ -44,7 +44,7 @@ class RankSums:
         return sums
 
 
-def _doubled_as_int16(block: Block) -> sparse.csr_array | None:
+def _doubled_as_int16(block: Edges) -> sparse.csr_array | None:
     """Without ties the ranks are halves, and short integers multiply several times faster than floats."""
     if block.first.merged or block.second.merged:
         return None
@@ -56,7 +56,7 @@ def _doubled_as_int16(block: Block) -> sparse.csr_array | None:
     return sparse.csr_array((doubled.astype(np.int16), ranks.indices, ranks.indptr), shape=ranks.shape)
 
 
-def _sum_within_x(block: Block, first: Floats, second: Floats) -> Floats:
+def _sum_within_x(block: Edges, first: Floats, second: Floats) -> Floats:
     """`first` and `second` are the two patterns' labels, subject by labelling."""
     if block.first.merged:
         first = block.first.membership @ first

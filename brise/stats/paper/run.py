@@ -14,7 +14,7 @@ from brise.messages import Remedy
 from brise.stats.design.design import Design
 from brise.stats.design.labellings import Labellings
 from brise.stats.design.pvalues import pvalue
-from brise.stats.geometry.graph import Block
+from brise.stats.geometry.graph import Edges
 from brise.stats.paper.moments import exact_moments
 from brise.stats.paper.rank_sums import RankSums
 from brise.stats.paper.statistics import Statistics
@@ -66,7 +66,7 @@ class Run:
 class Brise:
     """`blocks` has the graph's ranks for each of `design.pairs`. `common` marks the patterns of BRISE-v."""
 
-    def __init__(self, design: Design, blocks: list[Block], common: Bools) -> None:
+    def __init__(self, design: Design, blocks: list[Edges], common: Bools) -> None:
         self.design, self.blocks, self.common = design, blocks, common
         self.moments = exact_moments(design, blocks)
         in_v = np.flatnonzero([common[a] and common[b] for a, b in design.pairs])

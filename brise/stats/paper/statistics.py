@@ -12,7 +12,7 @@ from typing import Protocol
 
 import numpy as np
 
-from brise.stats.geometry.graph import Block
+from brise.stats.geometry.graph import Edges
 from brise.stats.paper.whitening import LARGE, LargeWhitening, Whitening
 from brise.types import Floats, Ints
 
@@ -30,7 +30,7 @@ class Covariances(Protocol):
 class Statistics:
     """`in_v` lists the pairs of BRISE-v. Deviations are pair by (x, y) by labelling."""
 
-    def __init__(self, blocks: list[Block], moments: Covariances, in_v: Ints) -> None:
+    def __init__(self, blocks: list[Edges], moments: Covariances, in_v: Ints) -> None:
         self.weights = np.array([1.0 if block.within else 2.0 for block in blocks])
         self.in_v = in_v
         self.c = Whitening(moments.of_weighted_sum(self.weights), self.weights @ moments.totals)

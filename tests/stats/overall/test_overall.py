@@ -7,13 +7,14 @@ from scipy import stats
 
 import brise
 from brise import limits
+from brise.analysis.checks import distances
+from brise.stats.design.combination import combine, surprise
 from brise.stats.geometry import variables as variables_module
-from brise.stats.overall import distances, sums
+from brise.stats.overall import sums
 from brise.stats.overall.comparison import Comparison
 from brise.stats.overall.run import overall_test
 from brise.stats.overall.views import Views
 from brise.stats.study import Study
-from brise.stats.views.combination import combine, surprise
 from brise.types import silent
 
 WITH_THIN_PATTERNS = ((1, 1, 20, 25), (1, 0, 1, 6), (0, 1, 5, 1))

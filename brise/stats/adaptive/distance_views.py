@@ -13,13 +13,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from brise.stats.views.combination import surprise
-from brise.stats.views.exact_forms import ExactForms
-from brise.stats.views.view import MOST_TIED, Shuffles, View, without_rounding
+from brise.stats.adaptive.exact_forms import ExactForms
+from brise.stats.adaptive.similarity import similarities
+from brise.stats.adaptive.view import MOST_TIED, Shuffles, View, without_rounding
+from brise.stats.design.combination import surprise
 from brise.types import Floats
 
 
-class Scores(NamedTuple):
+class ModalityScores(NamedTuple):
     """One modality's score of each labelling."""
 
     centre: Floats
@@ -27,22 +28,22 @@ class Scores(NamedTuple):
     spread: Floats  # positive where X is the wider
     shape: Floats
 
-    def unsigned(self) -> "Scores":
+    def unsigned(self) -> "ModalityScores":
         return self._replace(spread=np.abs(self.spread))
 
 
-def by_modality(shuffles: Shuffles) -> dict[int, Scores]:
+def by_modality(shuffles: Shuffles) -> dict[int, ModalityScores]:
     found = {}
-    for number, (index, similarity) in enumerate(shuffles.study.similarities.items(), 1):
+    for number, (index, similarity) in enumerate(similarities(shuffles.study).items(), 1):
         tick = partial(shuffles.progress, f"Looking at modality {number}")
-        found[index] = Scores(
+        found[index] = ModalityScores(
             *without_rounding(ExactForms(similarity, shuffles.study.design).scores(shuffles.labels, tick))
         )
     return found
 
 
-def _summed(shuffles: Shuffles) -> Scores:
-    return Scores(*np.sum(list(shuffles.once(by_modality).values()), axis=0)).unsigned()
+def _summed(shuffles: Shuffles) -> ModalityScores:
+    return ModalityScores(*np.sum(list(shuffles.once(by_modality).values()), axis=0)).unsigned()
 
 
 def strongest(shuffles: Shuffles) -> Floats:

@@ -13,6 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from brise.stats.geometry.metrics import Metric, Remembered
+from brise.stats.study import Study
 from brise.types import Floats, Ints
 
 Tick = Callable[[float], None]  # called with the share of a step that is done
@@ -96,3 +97,11 @@ def add_row_sums(sums: Floats, rows: slice, strip: Floats) -> None:
     """Adds a strip of a symmetric matrix, and its mirror image under the diagonal."""
     sums[rows] += strip.sum(axis=1)
     sums[rows.stop :] += strip[:, len(strip) :].sum(axis=0)
+
+
+def similarities(study: Study) -> dict[int, Similarity]:
+    """By modality of BRISE."""
+    metrics, design = study.space.metrics, study.design
+    return study.kept(
+        Similarity, lambda: {index: Similarity(one, design.having(index)) for index, one in metrics.items()}
+    )

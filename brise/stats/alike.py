@@ -3,11 +3,29 @@
 import numpy as np
 from scipy.special import chdtrc
 
+from brise.stats.design.design import Design
 from brise.stats.design.pvalues import pvalue
+from brise.stats.paper.moments import Moments
 from brise.stats.paper.run import Brise, Run
-from brise.stats.views.neighbour_views import Closeness
+from brise.types import Bools, Floats
 
 _CLEARLY = -1.645  # a z-score: the lowest 5% of chance
+
+
+class Closeness:
+    """The quadratic part of the rank sums, added over the pairs that share enough modalities.
+
+    It is high when neighbours share a label, whoever is a hub. Up to a constant it is U_x less its linear part.
+    """
+
+    def __init__(self, design: Design, moments: Moments, shared_at_least: int) -> None:
+        counted = np.array([len(design.shared(a, b)) >= shared_at_least for a, b in design.pairs])
+        times = np.array([1.0 if a == b else 2.0 for a, b in design.pairs])
+        self.weights = np.where(counted & (moments.quadratic_variance > 0), times, 0)
+        self.linear = np.concatenate([self.weights[part.pairs] @ part.linear[:, 0] for part in moments.touching])
+
+    def score(self, deviations: Floats, labels: Bools) -> Floats:
+        return self.weights @ deviations[:, 0] - self.linear @ labels
 
 
 def pvalue_apart(brise: Brise, run: Run) -> float | None:

@@ -2,40 +2,25 @@
 
 import numpy as np
 
-from brise.stats.design.design import Design
+from brise.stats.adaptive.similarity import similarities
+from brise.stats.adaptive.view import Shuffles, View, normal_scores, without_rounding
+from brise.stats.alike import Closeness
 from brise.stats.geometry.graph import neighbour_graph
 from brise.stats.geometry.neighbours import find_neighbours
-from brise.stats.paper.moments import Moments, exact_moments
+from brise.stats.paper.moments import exact_moments
 from brise.stats.paper.rank_sums import RankSums
 from brise.stats.study import Study
-from brise.stats.views.view import Shuffles, View, normal_scores, without_rounding
 from brise.types import Bools, Floats, Progress
 
 _LOCAL_K = 16  # chosen on the simulated kinds of difference in benchmarks/differences.py
 _BATCH = 256  # labellings
 
 
-class Closeness:
-    """The quadratic part of the rank sums, added over the pairs that share enough modalities.
-
-    It is high when neighbours share a label, whoever is a hub. Up to a constant it is U_x less its linear part.
-    """
-
-    def __init__(self, design: Design, moments: Moments, shared_at_least: int) -> None:
-        counted = np.array([len(design.shared(a, b)) >= shared_at_least for a, b in design.pairs])
-        times = np.array([1.0 if a == b else 2.0 for a, b in design.pairs])
-        self.weights = np.where(counted & (moments.quadratic_variance > 0), times, 0)
-        self.linear = np.concatenate([self.weights[part.pairs] @ part.linear[:, 0] for part in moments.touching])
-
-    def score(self, deviations: Floats, labels: Bools) -> Floats:
-        return self.weights @ deviations[:, 0] - self.linear @ labels
-
-
 class LocalGraph:
     """One modality's neighbour graph among everyone who has it. It is denser than BRISE's, which splits by pattern."""
 
     def __init__(self, study: Study, modality: int, progress: Progress) -> None:
-        similarity = study.similarities[modality]
+        similarity = similarities(study)[modality]
         self.positions, design = similarity.positions, study.design.alone(modality)
         neighbours = find_neighbours(study.space.alone(modality, similarity.metric), _LOCAL_K, progress)
         blocks = neighbour_graph(neighbours, _LOCAL_K)
@@ -74,7 +59,7 @@ def _held_back(values: Floats, apart: float | None) -> Floats:
 def _local(shuffles: Shuffles) -> Floats:
     """The squared z-scores of closeness, where it is positive, and of hubs, each added over the modalities."""
     study = shuffles.study
-    graphs = study.kept(LocalGraph, lambda: [LocalGraph(study, one, shuffles.progress) for one in study.similarities])
+    graphs = study.kept(LocalGraph, lambda: [LocalGraph(study, one, shuffles.progress) for one in similarities(study)])
     shuffles.progress("Looking at close neighbours", 0)
     closeness, hubs = without_rounding(np.sum([graph.scores(shuffles.labels) for graph in graphs], axis=0))
     return np.maximum(closeness, 0) ** 2 / (np.mean(closeness**2) or 1) + hubs**2 / (np.mean(hubs**2) or 1)

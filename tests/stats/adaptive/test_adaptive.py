@@ -7,12 +7,12 @@ from scipy import stats
 from scipy.spatial.distance import cdist
 
 import brise
+from brise.stats.adaptive import relation_view, similarity
+from brise.stats.adaptive.exact_forms import ExactForms
+from brise.stats.adaptive.neighbour_views import LocalGraph
+from brise.stats.adaptive.similarity import similarities
 from brise.stats.design import design as design_module
-from brise.stats.geometry import similarity
 from brise.stats.study import Study
-from brise.stats.views import relation_view
-from brise.stats.views.exact_forms import ExactForms
-from brise.stats.views.neighbour_views import LocalGraph
 
 FOUR_MODALITIES = ((1, 1, 1, 1, 30, 30), (1, 1, 0, 0, 20, 25), (0, 1, 1, 1, 25, 20))
 
@@ -31,7 +31,7 @@ def test_streamed_views_equal_their_dense_definitions(monkeypatch, size, toleran
     study = Study(modalities, groups)
     design, has = study.design, study.design.having(0)
     labels = design.labellings(99, 0).all()
-    found = ExactForms(study.similarities[0], design).scores(labels, lambda done: None)
+    found = ExactForms(similarities(study)[0], design).scores(labels, lambda done: None)
 
     values, g = modalities["a"][design.subjects[has]], (labels - design.share_x[:, None])[has]
     distances = cdist(values, values, "sqeuclidean")
@@ -59,7 +59,7 @@ def test_relation_and_local_views_equal_their_dense_definitions(monkeypatch, kee
         rows = values[design.subjects[has]]
         centres[index][np.ix_(has, has)] = u_centred(cdist(rows, rows, "sqeuclidean"))
     products = centres[0] * centres[1] + centres[0] * centres[2] + centres[1] * centres[2]
-    found = relation_view.relation_scores(design, study.similarities, labels, lambda *_: None)
+    found = relation_view.relation_scores(design, similarities(study), labels, lambda *_: None)
     assert_allclose(2 * found, ((products @ g) * g).sum(axis=0), atol=1e-9)
 
     ranks, x = naive.rank_matrix({"c": modalities["c"][design.subjects[:17]]}, 16), labels[:17]

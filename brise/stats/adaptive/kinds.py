@@ -5,11 +5,12 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from brise.stats.adaptive.distance_views import ModalityScores, by_modality, strongest
+from brise.stats.adaptive.exact_forms import ExactForms
+from brise.stats.adaptive.similarity import similarities
+from brise.stats.adaptive.view import MOST_TIED, Shuffles
+from brise.stats.design.combination import surprise
 from brise.stats.design.pvalues import share_at_least
-from brise.stats.views.combination import surprise
-from brise.stats.views.distance_views import Scores, by_modality, strongest
-from brise.stats.views.exact_forms import ExactForms
-from brise.stats.views.view import MOST_TIED, Shuffles
 from brise.types import Floats
 
 _WORTH_A_SECOND_LOOK = 0.2  # an adjusted p-value, well above any usual level
@@ -35,8 +36,8 @@ def kind_surprises(shuffles: Shuffles) -> pd.DataFrame:
         scores, direction = signed.unsigned(), np.sign(signed.spread[0])
         plain, robust, spread, shape = map(observed, scores)
         if shows(plain, robust) and shows(spread, shape):
-            recentred = ExactForms(study.similarities[index], study.design).without_shift(tick)
-            left = Scores(*recentred.scores(study.design.in_x[:, None], tick))
+            recentred = ExactForms(similarities(study)[index], study.design).without_shift(tick)
+            left = ModalityScores(*recentred.scores(study.design.in_x[:, None], tick))
             spread = observed(scores.spread, at_most=direction * left.spread[0])
             shape = observed(scores.shape, at_most=left.shape[0])
         centre = robust if shows(spread) else max(plain, robust)

@@ -4,11 +4,11 @@ from functools import partial
 
 import numpy as np
 
+from brise.stats.adaptive.similarity import Centring, Similarity, Tick, add_row_sums, u_offsets
+from brise.stats.adaptive.view import normal_scores
 from brise.stats.design.design import Design
 from brise.stats.design.pvalues import precision
 from brise.stats.geometry.metrics import Metric
-from brise.stats.geometry.similarity import Centring, Similarity, Tick, add_row_sums, u_offsets
-from brise.stats.views.view import normal_scores
 from brise.types import Bools, Floats, Rows
 
 _CENTRING_SHARE = 0.3  # of a modality's progress bar

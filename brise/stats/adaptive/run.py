@@ -6,19 +6,19 @@ import numpy as np
 
 from brise import limits
 from brise.messages import Remedy
+from brise.stats.adaptive.distance_views import CENTRE, ONE_MODALITY, SHAPE, SPREAD, strongest
+from brise.stats.adaptive.kinds import kind_surprises
+from brise.stats.adaptive.neighbour_views import BRISE_C, BRISE_V, JOINT_NEIGHBOURS, LOCAL
+from brise.stats.adaptive.relation_view import RELATION
+from brise.stats.adaptive.variables import variables_table
+from brise.stats.adaptive.view import MOST_TIED, Shuffles
+from brise.stats.alike import Closeness, pvalue_apart
+from brise.stats.design.combination import Combined, combine, require_permutations
 from brise.stats.design.labellings import Labellings
 from brise.stats.design.pvalues import share_at_least
 from brise.stats.paper.run import Brise, Run
 from brise.stats.results import Adaptive
 from brise.stats.study import Study
-from brise.stats.views.adaptive_variables import variables_table
-from brise.stats.views.alike import pvalue_apart
-from brise.stats.views.combination import Combined, combine, require_permutations
-from brise.stats.views.distance_views import CENTRE, ONE_MODALITY, SHAPE, SPREAD, strongest
-from brise.stats.views.kinds import kind_surprises
-from brise.stats.views.neighbour_views import BRISE_C, BRISE_V, JOINT_NEIGHBOURS, LOCAL, Closeness
-from brise.stats.views.relation_view import RELATION
-from brise.stats.views.view import MOST_TIED, Shuffles
 from brise.types import Floats, Progress
 
 # Released: a change here changes users' p-values.

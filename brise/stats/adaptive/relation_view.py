@@ -4,14 +4,14 @@ from functools import partial
 
 import numpy as np
 
+from brise.stats.adaptive.similarity import STRIP_ROWS, Similarity, Tick, similarities
+from brise.stats.adaptive.view import Shuffles, View, without_rounding
 from brise.stats.design.design import Design
 from brise.stats.design.pvalues import precision
-from brise.stats.geometry.similarity import STRIP_ROWS, Similarity, Tick
-from brise.stats.views.view import Shuffles, View, without_rounding
 from brise.types import Bools, Floats
 
 
-def relation_scores(design: Design, similarities: dict[int, Similarity], labels: Bools, tick: Tick) -> Floats:
+def relation_scores(design: Design, of_modalities: dict[int, Similarity], labels: Bools, tick: Tick) -> Floats:
     """g'Pg / 2 for each labelling, where P adds up the entrywise products of each two modalities' similarities.
 
     For Euclidean modalities that is the squared gap between the groups' cross-covariances.
@@ -19,7 +19,7 @@ def relation_scores(design: Design, similarities: dict[int, Similarity], labels:
     total, size = np.zeros(labels.shape[1]), len(design.subjects)
     for part, centred in design.centred_labels(labels, np.arange(size), precision(size)):
         for done, (a, b) in enumerate(design.pairs):
-            shared = [similarities[index] for index in design.shared(a, b)]
+            shared = [of_modalities[index] for index in design.shared(a, b)]
             if len(shared) < 2:
                 continue
             first, second = design.span(a), design.span(b)
@@ -47,7 +47,7 @@ def _pairwise_products(shared: list[Similarity], rows: slice, columns: slice) ->
 
 def _score(shuffles: Shuffles) -> Floats:
     study, tick = shuffles.study, partial(shuffles.progress, "Relating the modalities")
-    return without_rounding(relation_scores(study.design, study.similarities, shuffles.labels, tick))
+    return without_rounding(relation_scores(study.design, similarities(study), shuffles.labels, tick))
 
 
 RELATION = View("relation", "two modalities at once", _score)

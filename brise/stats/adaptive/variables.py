@@ -3,8 +3,9 @@
 import numpy as np
 import pandas as pd
 
+from brise.stats.adaptive.effects import effects_of
 from brise.stats.design.pvalues import SINGLE_PRECISION_TOLERANCE, precision, share_at_least
-from brise.stats.effects.variables import COLUMNS, effects_of, strongest_first, weaker
+from brise.stats.effects.variables import COLUMNS, strongest_first, weaker
 from brise.stats.effects.within_cells import WithinCells
 from brise.stats.geometry.variables import variables_of
 from brise.stats.study import Study

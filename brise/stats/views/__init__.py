@@ -1,1 +1,0 @@
-"""This project's extensions. A view scores labellings, and a test is a table of views and weights."""
