@@ -6,7 +6,6 @@ from typing import Any
 import streamlit as st
 
 from brise.analysis.tables import tables
-from brise.analysis.verdict.findings import DISTANCE_NAMES
 from brise.analysis.ways_out.remedies import editable_modalities, editable_patchy
 from brise.data.choices import ModalitySpec
 from brise.data.cohort.cohort import AnyCohort, Block, Unused
@@ -14,21 +13,11 @@ from brise.data.columns.column_types import MEASUREMENTS
 from brise.data.remedies import PROPOSE_AFRESH
 from brise.messages import Remedy
 from brise.phrases import counted, listing
+from brise.stats.geometry.distances import DISTANCES, distance_label
 from brise.stats.geometry.modality import SCALINGS
 from brise.text import visible
 from brise.ui import controls, notices, session, widgets
 
-_ADVICE = {
-    "euclidean": "The usual choice for numbers. Large gaps count most, so scale skewed values by rank or log.",
-    "manhattan": "For numbers with outliers: every gap counts in proportion.",
-    "gower": "For a mix of numbers and categories: each column counts from 0 to 1.",
-    "hamming": "For categories: the share of columns in which two subjects differ.",
-    "cosine": "For profiles whose direction matters and whose size does not, such as embeddings.",
-    "correlation": "For profiles of many like columns, such as gene expression, when only their shape matters.",
-    "jaccard": "For present or absent, such as mutations, when sharing an absence means little. Above 0 is present.",
-    "braycurtis": "For counts or abundances, such as a microbiome. Values must be 0 or more.",
-    "precomputed": "The distances come from your matrix.",
-}
 _BLANKS = {
     "trim": "Keep the most values: set aside patchy columns, or that subject's block",
     "drop-subjects": "Drop every subject with a partly filled modality, as the paper did",
@@ -115,7 +104,7 @@ def _assign(cohort: AnyCohort, target: str, columns: list[str]) -> None:
 
 
 def _distance_label(distance: str) -> str:
-    name = DISTANCE_NAMES.get(distance, distance)
+    name = distance_label(distance)
     return name[0].upper() + name[1:]
 
 
@@ -129,7 +118,7 @@ def _modality(block: Block, cohort: AnyCohort, available: list[str]) -> None:
         distances = (
             [spec.distance]
             if block.is_matrix
-            else list(dict.fromkeys([*(one for one in _ADVICE if one != "precomputed"), spec.distance]))
+            else list(dict.fromkeys([*(one for one in DISTANCES if DISTANCES[one].metric), spec.distance]))
         )
         widgets.bound(
             places[1].selectbox,
@@ -139,7 +128,7 @@ def _modality(block: Block, cohort: AnyCohort, available: list[str]) -> None:
             lambda distance: _edit(cohort, name, distance=distance, scaling=None),
             options=distances,
             format_func=_distance_label,
-            help="\n\n".join(f"**{DISTANCE_NAMES[one]}**: {advice}" for one, advice in _ADVICE.items()),
+            help="\n\n".join(f"**{one.label}**: {one.advice}" for one in DISTANCES.values()),
         )
         widgets.bound(
             places[2].selectbox,
@@ -189,9 +178,8 @@ def _modality(block: Block, cohort: AnyCohort, available: list[str]) -> None:
             )
         is_proposed = session.current().settings.modalities is None
         why = f"These columns are together because {block.reason}. " if is_proposed and len(spec.columns) > 1 else ""
-        st.caption(
-            widgets.plain(f"{counted(int(block.used.sum()), 'subject')}. {why}{_ADVICE.get(str(spec.distance), '')}")
-        )
+        advice = DISTANCES[spec.distance].advice if spec.distance in DISTANCES else ""
+        st.caption(widgets.plain(f"{counted(int(block.used.sum()), 'subject')}. {why}{advice}"))
         for note in cohort.notes:
             if name in note.about.modalities:
                 notices.note(note, name)

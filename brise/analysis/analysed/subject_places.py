@@ -8,8 +8,9 @@ from brise.analysis.analysed.shown import Shown, analysed_subjects
 from brise.analysis.analysis import Analysis
 from brise.data.cohort.cohort import Cohort
 from brise.data.columns.together import strips
+from brise.stats.geometry.distances import PARTIAL_DISTANCES
 from brise.stats.geometry.metric_choice import build_metric
-from brise.stats.geometry.modality import PARTIAL_DISTANCES, Measured, measure
+from brise.stats.geometry.modality import Measured, measure
 from brise.stats.geometry.plane import lay_flat
 from brise.stats.geometry.sketch import sketch
 from brise.types import Bools, Floats, Ints

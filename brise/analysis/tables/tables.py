@@ -14,20 +14,13 @@ from brise.analysis.analysis import Analysis
 from brise.analysis.finished import Finished, analyses_of
 from brise.analysis.settings import EXTENSIONS
 from brise.analysis.tables.describe import group_headings
-from brise.analysis.verdict.findings import (
-    DISTANCE_NAMES,
-    TOO_ALIKE,
-    is_too_alike,
-    p_text,
-    pair_readings,
-    tests_run,
-    with_role,
-)
+from brise.analysis.verdict.findings import TOO_ALIKE, is_too_alike, p_text, pair_readings, tests_run, with_role
 from brise.analysis.verdict.where import Where, direction
 from brise.data.cohort.cohort import PARTLY, AnyCohort
 from brise.phrases import listing
 from brise.stats.adaptive.run import ADAPTIVE
 from brise.stats.design.patterns import NO_COUNTERPART, find_patterns
+from brise.stats.geometry.distances import distance_label
 from brise.stats.overall.run import VIEWS
 from brise.stats.results import Result
 
@@ -89,7 +82,7 @@ def modalities(analysis: Finished) -> pd.DataFrame:
             int((block.state > 0).sum()),
             int((block.state == PARTLY).sum()),
             in_distance.get(block.spec.name, 0),
-            DISTANCE_NAMES.get(str(block.spec.distance), block.spec.distance),
+            distance_label(block.spec.distance),
             block.spec.scaling,
             f"{block.spec.weight:g}",
         )

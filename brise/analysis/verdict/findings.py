@@ -17,11 +17,6 @@ _ASSUMPTION_OF_OVERALL = (
     "allow for reasons that were not recorded, as when only the sickest controls had a scan and nothing in the data "
     "shows who they were. Groups can then seem to differ when they do not."
 )
-DISTANCE_NAMES = {
-    "euclidean": "Euclidean (squared)", "manhattan": "Manhattan", "gower": "Gower", "hamming": "Hamming",
-    "cosine": "cosine", "correlation": "correlation", "jaccard": "Jaccard", "braycurtis": "Bray-Curtis",
-    "precomputed": "precomputed",
-}  # fmt: skip
 WITHIN_CHANCE = "within chance"
 TOO_ALIKE = "more alike than chance"
 _SMALLEST_SHOWN = 1e-300  # just above where floating point runs out

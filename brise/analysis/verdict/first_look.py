@@ -5,11 +5,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from brise.analysis.settings import TEST_NAMES, Settings
-from brise.analysis.verdict.findings import DISTANCE_NAMES, p_phrase, primary_pvalue
+from brise.analysis.verdict.findings import p_phrase, primary_pvalue
 from brise.data.cohort.cohort import Block, Cohort
 from brise.data.columns.together import strips
 from brise.data.table import Column
 from brise.phrases import listing
+from brise.stats.geometry.distances import distance_label
 from brise.stats.results import Result
 from brise.types import Floats
 
@@ -101,9 +102,8 @@ def _digest(values: Floats) -> bytes:
 
 def _distance(block: Block) -> str:
     spec = block.spec
-    return (
-        f"{DISTANCE_NAMES.get(str(spec.distance), spec.distance)}, scaling {spec.scaling}, weight {spec.weight:g}"
-        + ("" if spec.in_brise else ", not in BRISE")
+    return f"{distance_label(spec.distance)}, scaling {spec.scaling}, weight {spec.weight:g}" + (
+        "" if spec.in_brise else ", not in BRISE"
     )
 
 

@@ -9,7 +9,7 @@ from brise.analysis.analysed.left_out import in_no_test, named
 from brise.analysis.prepared import is_too_wide_to_test_unasked
 from brise.analysis.settings import TEST_NAMES, Settings
 from brise.analysis.several_groups.correction import how_adjusted
-from brise.analysis.verdict.findings import DISTANCE_NAMES, p_phrase, shuffles_of, tests_run
+from brise.analysis.verdict.findings import p_phrase, shuffles_of, tests_run
 from brise.analysis.words import how_much
 from brise.analysis.words.design_methods import design_sentences, where_labels_move
 from brise.data.cohort.cohort import PARTLY, WHOLE, AnyCohort, Block, Cohort
@@ -17,6 +17,7 @@ from brise.data.cohort.even_means import EVEN_MEANS
 from brise.data.cohort.groups import Group
 from brise.data.columns.cleaning import ONE_LIMIT
 from brise.phrases import counted, listing
+from brise.stats.geometry.distances import distance_label
 from brise.stats.results import Result
 
 if TYPE_CHECKING:
@@ -177,7 +178,7 @@ def overall_test(subjects: str, cohorts: Sequence[Cohort]) -> list[str]:
 
 def _modality(block: Block) -> str:
     spec = block.spec
-    text = f"{spec.name}, {DISTANCE_NAMES.get(str(spec.distance), spec.distance)} distance"
+    text = f"{spec.name}, {distance_label(spec.distance)} distance"
     if block.profiles:
         text += f" on {counted(len(block.profiles), 'variable')}"
     if spec.scaling != "none":

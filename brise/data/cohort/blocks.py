@@ -15,17 +15,9 @@ from brise.data.storage import as_slice
 from brise.data.subjects.dataset import Dataset
 from brise.messages import Message, Remedy
 from brise.phrases import counted, listing
-from brise.stats.geometry.modality import TAKE_CATEGORIES
+from brise.stats.geometry.distances import DISTANCES, TAKE_CATEGORIES
 from brise.types import Floats, Ints
 
-# Gower divides by the range, which one outlier can stretch, so it gets ranks. Other distances take values as they are.
-_DEFAULT_SCALING = {
-    "euclidean": "standard",
-    "manhattan": "standard",
-    "cosine": "standard",
-    "correlation": "standard",
-    "gower": "rank",
-}
 BLOCK_NOTES = _SET_ASIDE, _LEVELS_AS_COLUMNS = "blanks-set-aside", "levels-as-columns"  # their kinds
 
 
@@ -80,8 +72,9 @@ def build_block(spec: ModalitySpec, reason: str, dataset: Dataset, rows: Ints, s
     kept = [one for one, stays in zip(profiles, keep, strict=True) if stays]
     filled = known[keep].sum(axis=0, dtype=np.int32)
     distance = spec.distance or _default_distance(kept)
+    usual_scaling = DISTANCES[distance].scaling if distance in DISTANCES else None
     return Block(
-        spec=replace(spec, distance=distance, scaling=spec.scaling or _DEFAULT_SCALING.get(distance, "none")),
+        spec=replace(spec, distance=distance, scaling=spec.scaling or usual_scaling or "none"),
         reason=reason,
         profiles=kept,
         rows=rows,

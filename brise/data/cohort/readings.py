@@ -9,7 +9,8 @@ import numpy as np
 from brise.data.columns.column_types import Profile
 from brise.data.columns.together import values_of
 from brise.data.table import Column
-from brise.stats.geometry.modality import TAKE_CATEGORIES, Coded
+from brise.stats.geometry.distances import TAKE_CATEGORIES
+from brise.stats.geometry.modality import Coded
 from brise.types import Bools, Floats, Ints
 
 

@@ -8,15 +8,10 @@ from scipy.spatial.distance import pdist, squareform
 from brise import limits
 from brise.errors import InputError
 from brise.messages import About, Remedy
+from brise.stats.geometry.distances import DISTANCES, Scaled
 from brise.stats.geometry.metrics import (
-    EPS,
-    INPUT_ROUNDINGS,
-    Additive,
     Lookup,
     Metric,
-    Overlap,
-    SharedCells,
-    SquaredEuclidean,
 )
 from brise.stats.geometry.modality import Measured
 from brise.stats.geometry.scaling import scale
@@ -58,11 +53,27 @@ def content_ranks(modality: Measured) -> Ints:
 
 
 def _unweighted(modality: Measured, order: Ints) -> Metric:
-    distance = modality.distance
-    if distance == "precomputed":
+    name, distance = modality.name, modality.distance
+    if callable(distance):
+        return _from_function(name, distance, _scaled(modality, order, all_are_labels=False).amounts)
+    entry = DISTANCES[distance]
+    if entry.metric is None:
         return Lookup(modality.values, order)
+    found = _scaled(modality, order, entry.categories == "all")
+    if entry.needs_amounts and (found.amounts < 0).any():
+        raise InputError(
+            f"The {distance} distance needs values of 0 or more, but '{name}' has negative ones "
+            f"with scaling '{modality.scaling}'. Choose another scaling or distance.",
+            kind="negative-values",
+            about=About(modalities=(name,)),
+            remedies=[Remedy.of("Choose another scaling or distance", "modalities")],
+        )
+    return entry.metric(found)
+
+
+def _scaled(modality: Measured, order: Ints, all_are_labels: bool) -> Scaled:
     values, columns = modality.values[order], np.array(modality.columns)
-    is_label = np.full(len(columns), distance == "hamming")
+    is_label = np.full(len(columns), all_are_labels)
     is_label[list(modality.categories)] = True
     if modality.has_blanks:
         seen = ~np.isnan(values).all(axis=0)
@@ -71,49 +82,7 @@ def _unweighted(modality: Measured, order: Ints) -> Metric:
     if is_label.any():
         values = values.compress(~is_label, axis=1)
     amounts, magnitude = scale(values, modality.scaling, list(columns[~is_label]))
-    if callable(distance):
-        return _from_function(modality.name, distance, amounts)
-    if distance == "gower":
-        span = np.nanmax(amounts, axis=0) - np.nanmin(amounts, axis=0)
-        span = np.where(span > 0, span, np.inf)
-        amounts /= span
-        magnitude = magnitude / span
-    divisor = len(columns) if distance in ("gower", "hamming") else 1
-    if modality.has_blanks:
-        return SharedCells(
-            np.hstack([amounts, labels]), np.sort(is_label), distance == "euclidean",
-            np.append(magnitude, 0), len(columns) / divisor,
-        )  # fmt: skip
-    if distance == "euclidean":
-        return SquaredEuclidean(amounts, magnitude)
-    if distance in ("cosine", "correlation"):
-        return _angular(amounts, magnitude, centred=distance == "correlation")
-    if distance in ("jaccard", "braycurtis"):
-        if (amounts < 0).any():
-            raise InputError(
-                f"The {distance} distance needs values of 0 or more, but '{modality.name}' has negative ones "
-                f"with scaling '{modality.scaling}'. Choose another scaling or distance.",
-                kind="negative-values",
-                about=About(modalities=(modality.name,)),
-                remedies=[Remedy.of("Choose another scaling or distance", "modalities")],
-            )
-        return Overlap((amounts > 0).astype(float) if distance == "jaccard" else amounts, distance == "jaccard")
-    return Additive(amounts, labels, magnitude, divisor)
-
-
-def _angular(values: Floats, magnitude: Floats, centred: bool) -> Metric:
-    """1 - cosine is the squared distance between vectors of length sqrt(1/2).
-
-    Rows with no direction share one of their own: 0 from each other and 1 from all others.
-    """
-    size = np.linalg.norm(values, axis=1) + np.linalg.norm(magnitude)
-    if centred:
-        values = values - values.mean(axis=1, keepdims=True)
-    length = np.linalg.norm(values, axis=1)
-    flat = length <= INPUT_ROUNDINGS * EPS * size
-    length[flat] = np.inf
-    directions = np.column_stack([values / length[:, None], flat]) * np.sqrt(0.5)
-    return SquaredEuclidean(directions, np.zeros(directions.shape[1]), size / length)
+    return Scaled(amounts, labels, magnitude, modality.has_blanks)
 
 
 def _from_function(name: str, function: Callable[[Floats, Floats], float], values: Floats) -> Metric:

@@ -11,17 +11,12 @@ import pandas as pd
 
 from brise.errors import InputError
 from brise.messages import About
+from brise.stats.geometry.distances import DISTANCES, PARTIAL_DISTANCES, TAKE_CATEGORIES
 from brise.stats.geometry.scaling import restore_decimals
 from brise.types import Bools, Floats, Ints
 
-DISTANCES = (
-    "euclidean", "manhattan", "cosine", "correlation", "hamming", "jaccard", "braycurtis", "gower",
-    "precomputed",
-)  # fmt: skip
 SCALINGS = ("none", "standard", "robust", "rank", "log")
 _ALIASES = {"sqeuclidean": "euclidean", "cityblock": "manhattan"}
-TAKE_CATEGORIES = ("gower", "hamming")
-PARTIAL_DISTANCES = ("euclidean", "manhattan", "gower", "hamming")
 LARGEST_VALUE = 1e150  # squares of larger values overflow
 _MATRIX_ROUNDING = 1e-7  # of its largest entry: a matrix may have been stored in single precision
 _NUMBER_CONTENTS = ("floating", "integer", "mixed-integer-float", "decimal", "boolean", "empty")
@@ -124,7 +119,7 @@ def _checked_options(name: str, modality: Modality) -> tuple[Any, str]:
             "unknown-scaling",
             f"Modality '{name}' has the unknown scaling '{scaling}'. Choose from: {', '.join(SCALINGS)}.",
         )
-    if scaling != "none" and distance in ("precomputed", "jaccard"):
+    if scaling != "none" and not callable(distance) and DISTANCES[distance].scaling is None:
         raise _refusal(
             name,
             "needless-scaling",
