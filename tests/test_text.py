@@ -26,6 +26,7 @@ from brise.analysis.saving.script import replay_script
 from brise.cli import main
 from brise.cli.console import show_progress
 from brise.cli.remedy_flags import flags_for
+from brise.data.choices import Topic
 from brise.figures.still import draw
 from brise.figures.variable import variable_plot
 from brise.messages import Remedy
@@ -134,7 +135,7 @@ def texts_in(message):
 
 
 EVERY_FOLD = {
-    "data": {f"section {controls.COLUMNS.title}": True},
+    "data": {f"section {controls.PLACES[Topic.COLUMNS].title}": True},
     "results": {f"fold {title}": True for title in ("Table 1", "One pair up close", "Who was left out of any test")},
 }
 

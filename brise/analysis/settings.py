@@ -6,7 +6,7 @@ from functools import cache
 from typing import Any, Literal
 
 import brise
-from brise.data.choices import CohortSettings
+from brise.data.choices import CohortSettings, Topic, declared, setting
 from brise.errors import InputError
 from brise.text import storable, visible
 
@@ -22,23 +22,56 @@ NO_GROUPS: dict[str, Any] = {"levels": None, "cut": None, "all_pairs": False, "r
 
 
 @dataclass(frozen=True, kw_only=True)
-class Settings(CohortSettings):
-    """The defaults suit real tables: columns standardised, modalities balanced, a fixed seed."""
+class StudySettings(CohortSettings):
+    """From the cohort to its distances."""
 
-    k: int = 10
-    alpha: float = 0.05
-    permutations: int = 9999
-    seed: int = 0
-    primary: Literal["c", "v", "overall", "adaptive"] = "c"
-    overall: bool = False
-    adaptive: bool = False
-    graph: Literal["knn", "mst"] = "knn"
-    balance: bool = True
-    min_per_group: int = 2
-    rare_fraction: float = 0.1
-    # These two change words alone.
-    group_names: dict[str, str] = field(default_factory=dict)  # each group's name as found, and as it is to be shown
-    title: str = ""  # of reports
+    balance: bool = setting(
+        True, Topic.EXPERT, "divide each modality's distances by their mean", recorded="the balancing of modalities"
+    )
+    min_per_group: int = setting(
+        2, Topic.EXPERT, "fewest of each group in a pattern", takes="N", recorded="the fewest per group in a pattern"
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings(StudySettings):
+    """All choices of an analysis, given by keyword. What is not given is guessed, and the notes say how.
+
+    The defaults suit real tables: columns standardised, modalities balanced, a fixed seed. docs/library.md has every
+    field; these are the usual ones.
+
+    Args:
+        group: the column that holds the groups.
+        levels: the two groups' values, if it has more; each may be a list of values to merge.
+        exclude: columns to leave out.
+        strata: columns to adjust for, numbers or categories.
+        matched: the column that names each subject's matched set, or the person measured twice.
+        clusters: the column that names each subject's ward, family or the like.
+        modalities: dictionaries with "name" and "columns", and perhaps "distance", "scaling" and "weight".
+        primary: the test behind the verdict: the paper's "c" or "v", or this project's "overall" or "adaptive".
+        k: how many neighbours score in BRISE-c and BRISE-v.
+        alpha: the level.
+        permutations: shuffles of the labels, or 0 for chi-square p-values.
+        seed: of those shuffles.
+    """
+
+    k: int = setting(10, Topic.TEST, "neighbours that score", recorded="k")
+    alpha: float = setting(0.05, Topic.EXPERT, "the level", recorded="the level")
+    # More only sharpen a p-value, so a change is not recorded.
+    permutations: int = setting(9999, Topic.EXPERT, "0 for chi-square p-values alone", takes="B")
+    seed: int = setting(0, Topic.EXPERT, takes="S", recorded="the seed")
+    primary: Literal["c", "v", "overall", "adaptive"] = setting("c", Topic.TEST, "the test behind the verdict")
+    overall: bool = setting(False, Topic.TEST, "also run this project's overall test, which says where groups differ")
+    adaptive: bool = setting(False, Topic.TEST, "also run this project's adaptive test, on the distances alone")
+    graph: Literal["knn", "mst"] = setting("knn", Topic.EXPERT, recorded="the graph")
+    rare_fraction: float = setting(
+        0.1, Topic.EXPERT, "of the largest pattern; BRISE-v omits smaller ones", takes="SHARE",
+        recorded="the rare-pattern share",
+    )  # fmt: skip
+    group_names: dict[str, str] = setting(
+        {}, Topic.WORDING, "show a group under another name", flag="rename", takes=("GROUP", "NAME")
+    )
+    title: str = setting("", Topic.WORDING, "of the reports", takes="TEXT")
     saved_by: str = field(default="", compare=False)  # the release whose file these came from; it is no choice
 
     @property
@@ -49,7 +82,7 @@ class Settings(CohortSettings):
     @property
     def for_numbers(self) -> "Settings":
         """Without what changes only words."""
-        return replace(self, group_names={}, title="")
+        return replace(self, **{name: getattr(Settings(), name) for name in settings_of(Topic.WORDING)})
 
     @property
     def runs_overall(self) -> bool:
@@ -110,6 +143,13 @@ class Settings(CohortSettings):
         """The settings that are not at their default."""
         defaults = asdict(Settings())
         return {name: value for name, value in self.choices.items() if value != defaults[name]}
+
+
+SETTINGS = declared(Settings)
+
+
+def settings_of(topic: Topic) -> list[str]:
+    return [name for name, one in SETTINGS.items() if one.topic is topic]
 
 
 @cache

@@ -13,7 +13,7 @@ from brise.analysis.checks.pvalues import require_permutations
 from brise.analysis.named_columns import to_keep_as_written, to_read_plainly
 from brise.analysis.naming import renamed, renamed_several, retitled, with_names
 from brise.analysis.prepared import Prepared
-from brise.analysis.settings import Settings
+from brise.analysis.settings import Settings, StudySettings
 from brise.analysis.several_groups.correction import Correction
 from brise.analysis.several_groups.pairwise import Places, compare_pairs, prepare_pairs
 from brise.analysis.several_groups.several import Several
@@ -153,7 +153,7 @@ class Workbench:
     def prepared_pairs(self, settings: Settings) -> dict[Places, Prepared | Message]:
         """By the groups' places, and under the names that the data gives them."""
         cohort = self._several_as_found(settings)
-        key = (cohort, settings.balance, settings.min_per_group)
+        key = (cohort, _part(settings, StudySettings))
         return self._stage("prepared pairs", key, lambda: prepare_pairs(cohort, settings))
 
     def prepared(self, settings: Settings) -> Prepared:
@@ -162,7 +162,7 @@ class Workbench:
 
     def _prepared_as_found(self, settings: Settings) -> Prepared:
         cohort = self._cohort_as_found(settings)
-        key = (cohort, settings.balance, settings.min_per_group)
+        key = (cohort, _part(settings, StudySettings))
 
         def prepare() -> Prepared:
             memory.require_room_for_values(cohort)

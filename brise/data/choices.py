@@ -1,7 +1,10 @@
 """Every choice between the files and the cohort. A value of None asks for a guess."""
 
-from dataclasses import dataclass, field
-from typing import Literal
+from dataclasses import KW_ONLY, dataclass, field, fields
+from enum import StrEnum
+from typing import Any, Literal, get_args
+
+from brise import limits
 
 ColumnType = Literal["numeric", "ordered", "categorical", "id", "date", "text"]
 Layout = Literal["rows", "columns", "distances", "groups"]
@@ -18,19 +21,61 @@ EVERY = "*"  # as a key: every file, or every column
 NO_ID = "(none)"
 
 
+class Topic(StrEnum):
+    """Where a user finds a setting: a section of the command's help, and a place in the dashboard."""
+
+    GROUPS = "groups"
+    SUBJECTS = "subjects"
+    DESIGN = "the study's design"
+    COLUMNS = "columns"
+    MODALITIES = "modalities"
+    BLANKS = "blanks"
+    FILES = "reading"
+    TEST = "the test"
+    EXPERT = "expert options"
+    WORDING = "wording"  # these change no number
+
+
+@dataclass(frozen=True)
+class Setting:
+    """All that is said of a setting. The class that has it is its stage, and its type gives the form of its flag."""
+
+    topic: Topic
+    help: str = ""
+    _: KW_ONLY
+    flag: str | None = ""  # without its dashes, if that is not the setting's name; None for no flag
+    takes: str | tuple[str, str] | None = None  # what follows the flag, in the help
+    recorded: str = ""  # its name in the warning that it was changed after a result was seen
+    of_columns: str = ""  # where it names columns, a phrase for it with {} in their place
+
+
+def declared(stage: Any) -> dict[str, Setting]:
+    """The settings of a class and of the stages before it, by name."""
+    return {one.name: one.metadata["setting"] for one in fields(stage) if one.metadata}
+
+
+def setting(default: Any, topic: Topic, help: str = "", **more: Any) -> Any:
+    kept = {"setting": Setting(topic, help, **more)}
+    return field(default_factory=dict, metadata=kept) if default == {} else field(default=default, metadata=kept)
+
+
 @dataclass(frozen=True, kw_only=True)
 class FileOptions:
-    encoding: str | None = None
-    separator: str | None = None
-    decimal: Literal[".", ","] | None = None
-    header_row: int | None = None  # counted from 1; 0 for none
-    header_rows: int | None = None  # how many rows the header has
-    summary_rows: SummaryRows | None = None  # rows that seem to be sums or means of others; skipped unless "use"
-    hidden: Hidden | None = None  # a workbook's hidden rows, columns and sheets
-    sheets: tuple[str, ...] | None = None
-    layout: Layout | None = None  # subjects are rows or columns, or it is a distance matrix, or a column per group
-    long: tuple[str, str] | tuple[()] | None = None  # the columns of the tests' names and values; () if not long
-    id_column: str | None = None
+    encoding: str | None = setting(None, Topic.FILES)
+    separator: str | None = setting(None, Topic.FILES)
+    decimal: Literal[".", ","] | None = setting(None, Topic.FILES, takes="MARK")
+    header_row: int | None = setting(None, Topic.FILES, "counted from 1; 0 for none", takes="ROW")
+    header_rows: int | None = setting(None, Topic.FILES, "how many rows the header has", takes="COUNT")
+    summary_rows: SummaryRows | None = setting(None, Topic.FILES, "rows that seem to be sums or means of others")
+    hidden: Hidden | None = setting(None, Topic.FILES, "a workbook's hidden rows, columns and sheets")
+    sheets: tuple[str, ...] | None = setting(None, Topic.FILES, flag="sheet", takes="NAME")
+    layout: Layout | None = setting(
+        None, Topic.FILES, "subjects are rows or columns, or it is a distance matrix, or each group has a column"
+    )
+    long: tuple[str, str] | tuple[()] | None = setting(  # () if it is not long
+        None, Topic.FILES, "there is a row per subject and test", takes=("NAME_COLUMN", "VALUE_COLUMN")
+    )
+    id_column: str | None = setting(None, Topic.FILES, flag="id")
 
 
 @dataclass(frozen=True)
@@ -54,21 +99,44 @@ class ModalitySpec:
 class TableSettings:
     """From files to one table with a row per subject."""
 
-    files: dict[str, FileOptions] = field(default_factory=dict)
-    combine: Combine | None = None
-    id_column: str | None = None
-    exact_ids: bool = False
-    repeats: Repeats | None = None
-    visit_column: str | None = None
+    files: dict[str, FileOptions] = setting({}, Topic.FILES, flag=None)
+    combine: Combine | None = setting(None, Topic.SUBJECTS, "files hold the same people, or different ones")
+    id_column: str | None = setting(
+        None, Topic.SUBJECTS, f"the subject id, or '{NO_ID}'", flag="id", of_columns="{} as the subject id"
+    )
+    exact_ids: bool = setting(False, Topic.SUBJECTS, "join files only on ids that are written alike")
+    repeats: Repeats | None = setting(None, Topic.SUBJECTS, "what to do with several rows per subject")
+    visit_column: str | None = setting(
+        None, Topic.SUBJECTS, "the column that orders or names the visits", flag="visit", of_columns="{} as the visit"
+    )
     # Where either of these names the id, its rows stay apart.
-    matched: str | None = None  # the column that names each subject's pair or set
-    clusters: str | None = None  # the column that names each subject's ward, family or the like
-    missing_codes: dict[str, tuple[str, ...]] = field(default_factory=dict)
-    detection_limits: DetectionLimits = "limit"
-    keep_case: bool = False
-    as_written: tuple[str, ...] = ()  # columns whose cells are not to be reinterpreted
-    types: dict[str, ColumnType] = field(default_factory=dict)
-    orders: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    matched: str | None = setting(
+        None, Topic.DESIGN, f"names matched pairs or sets, or the person measured twice; or '{NO_ID}'",
+        of_columns="the matched sets, from {}",
+    )  # fmt: skip
+    clusters: str | None = setting(
+        None, Topic.DESIGN, f"names wards, families or the like, each in one group; or '{NO_ID}'",
+        of_columns="the clusters, from {}",
+    )  # fmt: skip
+    missing_codes: dict[str, tuple[str, ...]] = setting(
+        {}, Topic.COLUMNS, f"missing-value codes; '{EVERY}' for all columns", flag="missing",
+        takes="COLUMN=VALUE,VALUE", of_columns="the missing-value codes of {}",
+    )  # fmt: skip
+    detection_limits: DetectionLimits = setting("limit", Topic.COLUMNS, "what a value such as <0.5 counts as")
+    keep_case: bool = setting(False, Topic.COLUMNS, "keep labels apart that differ only in case")
+    as_written: tuple[str, ...] = setting((), Topic.COLUMNS, "do not reinterpret this column's cells", takes="COLUMN")
+    types: dict[str, ColumnType] = setting(
+        {},
+        Topic.COLUMNS,
+        ", ".join(get_args(ColumnType)),
+        flag="type",
+        takes="COLUMN=TYPE",
+        of_columns="the type of {}",
+    )
+    orders: dict[str, tuple[str, ...]] = setting(
+        {}, Topic.COLUMNS, "all values of an ordered column", flag="order", takes="COLUMN=LOW,HIGH",
+        of_columns="the order of the values of {}",
+    )  # fmt: skip
 
     def options_for(self, file_name: str) -> FileOptions:
         return self.files.get(file_name) or self.files.get(EVERY) or FileOptions()
@@ -76,25 +144,48 @@ class TableSettings:
 
 @dataclass(frozen=True, kw_only=True)
 class CohortSettings(TableSettings):
-    """From that table to two groups and their modalities."""
+    """From that table to the groups and their modalities."""
 
-    group: str | None = None
-    levels: tuple[str | tuple[str, ...], str | tuple[str, ...]] | None = None
-    cut: float | None = None
-    # Either of these two compares several groups, a pair at a time.
-    all_pairs: bool = False
-    reference: str | None = None  # the value of the group that each other one is compared with
-    among: tuple[str | tuple[str, ...], ...] = ()  # each group's value, or values; by default all that the column has
-    exclude: tuple[str, ...] = ()
-    include: tuple[str, ...] = ()
-    modalities: tuple[ModalitySpec, ...] | None = None
-    patchy: tuple[str, ...] = ()  # beside given modalities: columns in none, which the overall test reads too
-    blanks: Blanks = "trim"
-    most_averaged: int | None = None  # of a subject's rows, with repeats="mean"; 0 for all
-    strata: tuple[str, ...] = ()  # what is adjusted for: categories and numbers
-    bands: dict[str, tuple[float, ...]] = field(default_factory=dict)
-    adjustment: Adjustment = "cells"  # "quartiles" repeats what version 1 did to numbers
-    adjuster_blanks: AdjusterBlanks | None = None  # None: kept with covariates, left out with categories alone
+    group: str | None = setting(
+        None, Topic.GROUPS, "the column with the groups; 'file' when each group has a file",
+        of_columns="the groups, from {}",
+    )  # fmt: skip
+    levels: tuple[str | tuple[str, ...], str | tuple[str, ...]] | None = setting(
+        None, Topic.GROUPS, "the two groups' values; merge values with commas", takes=("A", "B")
+    )
+    cut: float | None = setting(None, Topic.GROUPS, "above this number against the rest", takes="NUMBER")
+    all_pairs: bool = setting(False, Topic.GROUPS, f"compare all pairs of up to {limits.GROUPS} groups")
+    reference: str | None = setting(None, Topic.GROUPS, "compare each other group with this one", takes="LEVEL")
+    among: tuple[str | tuple[str, ...], ...] = setting(
+        (), Topic.GROUPS, "a group to take part, if not all; merge values with commas", takes="VALUE"
+    )
+    exclude: tuple[str, ...] = setting((), Topic.COLUMNS, of_columns="the choice to leave out {}")
+    include: tuple[str, ...] = setting(
+        (), Topic.COLUMNS, "use a column that would be left out", of_columns="the choice to use {}"
+    )
+    modalities: tuple[ModalitySpec, ...] | None = setting(None, Topic.MODALITIES, flag=None)
+    patchy: tuple[str, ...] = setting(
+        (), Topic.COLUMNS, "a column in no modality, for the overall test to read",
+        of_columns="{} among the patchy columns",
+    )  # fmt: skip
+    blanks: Blanks = setting(
+        "trim", Topic.BLANKS, "what to do with blanks inside a modality", recorded="the rule for blanks"
+    )
+    most_averaged: int | None = setting(
+        None, Topic.SUBJECTS, "for a mean of rows: use each subject's first N values; 0 for all", takes="N",
+        recorded="the most rows averaged",
+    )  # fmt: skip
+    strata: tuple[str, ...] = setting(  # categories and numbers
+        (), Topic.DESIGN, "compare subjects who are alike in this", flag="adjust", of_columns="the adjustment for {}"
+    )
+    bands: dict[str, tuple[float, ...]] = setting(
+        {}, Topic.DESIGN, "adjust for bands of a number, cut at these points", takes="COLUMN=CUT,CUT",
+        of_columns="the bands of {}",
+    )  # fmt: skip
+    adjustment: Adjustment = setting("cells", Topic.DESIGN, "for numbers; quartiles only serves to repeat old results")
+    adjuster_blanks: AdjusterBlanks | None = setting(  # None: kept with covariates, left out with categories alone
+        None, Topic.DESIGN, "subjects with a blank in what is adjusted for"
+    )
 
     @property
     def several(self) -> bool:

@@ -5,6 +5,8 @@ from typing import Any
 
 import streamlit as st
 
+from brise.analysis.settings import SETTINGS
+from brise.data.choices import Topic
 from brise.messages import Change
 from brise.ui import session, widgets
 
@@ -16,44 +18,22 @@ class Place:
     folded: bool = True  # behind its title, until it is opened
 
 
-GROUPS = Place("data", "The groups", folded=False)
-COLUMNS = Place("data", "Columns: types, and what is left out")
-SUBJECTS = Place("data", "Subjects: ids, several rows per subject, joining files")
-FILES = Place("data", "Files: how each was read")
-DESIGN = Place("setup", "The study", folded=False)
-TEST = Place("setup", "The test", folded=False)
-EXPERT = Place("setup", "Expert options")
-MODALITIES = Place("setup", "The modalities", folded=False)
-BLANKS = Place("setup", "Blanks inside a modality")
-WORDING = Place("report", "Title and names of the groups")
-
-_SETTINGS_IN = {
-    GROUPS: ("group", "levels", "cut", "all_pairs", "reference", "among"),
-    COLUMNS: (
-        "types",
-        "orders",
-        "exclude",
-        "include",
-        "patchy",
-        "missing_codes",
-        "detection_limits",
-        "keep_case",
-        "as_written",
-    ),
-    SUBJECTS: ("id_column", "exact_ids", "combine", "repeats", "most_averaged", "visit_column"),
-    FILES: ("files",),
-    TEST: ("primary", "overall", "adaptive", "k"),
-    DESIGN: ("matched", "clusters", "strata", "bands", "adjustment", "adjuster_blanks"),
-    EXPERT: ("alpha", "permutations", "seed", "graph", "min_per_group", "rare_fraction", "balance"),
-    MODALITIES: ("modalities",),
-    BLANKS: ("blanks",),
-    WORDING: ("title", "group_names"),
+PLACES = {
+    Topic.GROUPS: Place("data", "The groups", folded=False),
+    Topic.COLUMNS: Place("data", "Columns: types, and what is left out"),
+    Topic.SUBJECTS: Place("data", "Subjects: ids, several rows per subject, joining files"),
+    Topic.FILES: Place("data", "Files: how each was read"),
+    Topic.DESIGN: Place("setup", "The study", folded=False),
+    Topic.TEST: Place("setup", "The test", folded=False),
+    Topic.EXPERT: Place("setup", "Expert options"),
+    Topic.MODALITIES: Place("setup", "The modalities", folded=False),
+    Topic.BLANKS: Place("setup", "Blanks inside a modality"),
+    Topic.WORDING: Place("report", "Title and names of the groups"),
 }
-_PLACE_OF = {setting: place for place, settings in _SETTINGS_IN.items() for setting in settings}
 
 
 def place_of(change: Change) -> Place:
-    return FILES if change.file is not None else _PLACE_OF[change.setting]
+    return PLACES[Topic.FILES if change.file is not None else SETTINGS[change.setting].topic]
 
 
 def lead_to(place: Place) -> None:
@@ -64,8 +44,9 @@ def lead_to(place: Place) -> None:
     st.switch_page(widgets.page_file(place.page))
 
 
-def section(place: Place) -> Any:
+def section(topic: Topic) -> Any:
     """The place's heading, or its expander, which is open if a remedy has just led here."""
+    place = PLACES[topic]
     opening, key = session.current().opening, f"section {place.title}"
     was_led_to = place.title in opening
     opening.discard(place.title)

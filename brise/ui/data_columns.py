@@ -6,8 +6,9 @@ from typing import cast, get_args
 import pandas as pd
 import streamlit as st
 
+from brise.analysis.settings import SETTINGS, settings_of
 from brise.analysis.tables.preview import unused_columns
-from brise.data.choices import EVERY, ColumnType
+from brise.data.choices import EVERY, ColumnType, Topic
 from brise.data.columns.column_types import MEASUREMENTS
 from brise.data.subjects.dataset import Dataset
 from brise.data.table import match_name
@@ -17,14 +18,7 @@ from brise.ui import session, stages, widgets
 _MOST_SUSPECTS = 30  # each is a control, and hundreds would make the page slow
 _MOST_ORDERS = 20  # likewise
 _SUSPECTS_WITHOUT_SCROLLING = 7
-_CHOICES_BY_COLUMN = {
-    "types": "Columns with a type of your choice",
-    "orders": "Columns with an order of your choice",
-    "missing_codes": "Columns with missing-value codes",
-    "exclude": "Columns to leave out",
-    "include": "Columns to use",
-    "patchy": "Patchy columns for the overall test",
-}
+_CHOICES_BY_COLUMN = [name for name in settings_of(Topic.COLUMNS) if SETTINGS[name].of_columns]
 
 
 def _set_code(column: str, value: str, missing: bool) -> None:
@@ -185,8 +179,9 @@ def unmatched_choices(dataset: Dataset | None) -> None:
         known |= {*dataset.profiles, *dataset.matrices, *(one.column.source_name for one in dataset.profiles.values())}
     elif not any(getattr(settings, field) for field in _CHOICES_BY_COLUMN):
         st.caption("The columns are listed here once the files can be read.")
-    for field, label in _CHOICES_BY_COLUMN.items():
+    for field in _CHOICES_BY_COLUMN:
         if names := [name for name in getattr(settings, field) if name not in known and not match_name(name, known)]:
+            label = SETTINGS[field].of_columns.format("these columns").capitalize()
             withdraw = partial(_withdraw, field, names)
             widgets.bound(st.multiselect, label, f"unmatched {field}", names, withdraw, options=names)
 

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from brise.analysis.settings import Settings
-from brise.data.choices import NO_ID
+from brise.data.choices import NO_ID, Topic
 from brise.data.readers import Source
 from brise.data.subjects.dataset import Dataset
 from brise.data.table import Table
@@ -26,14 +26,14 @@ def show(dataset: Dataset | None) -> None:
         read = bench.tables(state.settings)
     except InputError:
         read = []
-    with controls.section(controls.COLUMNS) as section:
+    with controls.section(Topic.COLUMNS) as section:
         if section.open:
             if dataset:
                 column_editor(dataset)
             unmatched_choices(dataset)
-    with controls.section(controls.SUBJECTS):
+    with controls.section(Topic.SUBJECTS):
         _subjects(dataset, read)
-    with controls.section(controls.FILES):
+    with controls.section(Topic.FILES):
         for note in dataset.notes if dataset else ():
             if not note.warning:
                 notices.note(note)

@@ -8,6 +8,7 @@ from brise.analysis.demos import Demo, demos
 from brise.analysis.settings import Settings
 from brise.analysis.several_groups.before_pairs import early_warnings
 from brise.analysis.ways_out import remedies
+from brise.data.choices import Topic
 from brise.data.cohort.cohort import AnyCohort, Cohort
 from brise.data.cohort.groups import Groups
 from brise.data.cohort.several_groups import SeveralGroups
@@ -55,7 +56,7 @@ def show() -> None:
     except InputError as error:
         notices.refusal(error)
         # Without a remedy to say where to look, the way out is usually to add or remove a file.
-        places = [notices.place_of(remedy) for remedy in error.message.remedies] or [controls.FILES]
+        places = [notices.place_of(remedy) for remedy in error.message.remedies] or [controls.PLACES[Topic.FILES]]
         state.opening.update(place.title for place in places)
         data_preview.show()
         data_options.show(None)
@@ -66,7 +67,7 @@ def show() -> None:
     for note in dataset.notes:
         if note.kind in _ABOUT_ROWS and not note.warning:
             notices.note(note, "preview")
-    controls.section(controls.GROUPS)
+    controls.section(Topic.GROUPS)
     data_groups.show(dataset)
     _next_steps()
     data_columns.suspects(dataset)

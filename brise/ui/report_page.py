@@ -10,6 +10,7 @@ from brise.analysis.naming import shown_names
 from brise.analysis.saving.script import SETTINGS_FILE, replay_script
 from brise.analysis.words.methods import CITATION
 from brise.analysis.words.paragraphs import methods_paragraph, results_paragraph
+from brise.data.choices import Topic
 from brise.errors import InputError
 from brise.figures.flow_diagram import flow_diagram
 from brise.figures.pair_matrix import pair_matrix
@@ -36,7 +37,7 @@ def show() -> None:
     )
     analysis = stages.outcome()
     st.info(widgets.plain(analysis.verdict))
-    with controls.section(controls.WORDING):
+    with controls.section(Topic.WORDING):
         _wording(analysis)
     if preparing.is_slow(analysis):  # a download shows no progress, and Streamlit gives up on it after three minutes
         with stages.working() as progress:

@@ -5,6 +5,7 @@ from functools import partial
 
 import streamlit as st
 
+from brise.data.choices import Topic
 from brise.data.cohort.cohort import Cohort
 from brise.data.columns.numbers import spelling
 from brise.data.subjects.dataset import Dataset
@@ -27,7 +28,7 @@ _NOTES_ON_ADJUSTING = ("codes-or-amounts", "adjuster-blanks", "strata-too-fine",
 
 def show(dataset: Dataset, cohorts: Sequence[Cohort] = (), notes: Sequence[Message] = ()) -> None:
     """There is a cohort for each pair of groups. There may be none, since these choices can be the cause."""
-    controls.section(controls.DESIGN)
+    controls.section(Topic.DESIGN)
     left, right = st.columns([3, 2], gap="large")
     with left:
         _design(dataset)

@@ -7,7 +7,7 @@ import streamlit as st
 
 from brise.analysis.tables import tables
 from brise.analysis.ways_out.remedies import editable_modalities, editable_patchy
-from brise.data.choices import ModalitySpec
+from brise.data.choices import ModalitySpec, Topic
 from brise.data.cohort.cohort import AnyCohort, Block, Unused
 from brise.data.columns.column_types import MEASUREMENTS
 from brise.data.remedies import PROPOSE_AFRESH
@@ -28,7 +28,7 @@ _MOST_LISTED = 150  # columns; with more, a list to choose from in every modalit
 
 
 def show(cohort: AnyCohort) -> None:
-    controls.section(controls.MODALITIES)
+    controls.section(Topic.MODALITIES)
     st.caption(
         "A distance says how unlike two subjects are on one modality. BRISE adds the distances of the modalities "
         "that both have."
@@ -51,7 +51,7 @@ def show_without_a_cohort() -> None:
     """Modalities that cannot be built cannot be edited, but the one at fault can be removed."""
     state = session.current()
     specs = state.settings.modalities or ()
-    controls.section(controls.MODALITIES)
+    controls.section(Topic.MODALITIES)
     for number, spec in enumerate(specs):
         others = specs[:number] + specs[number + 1 :]
         label = widgets.plain(f"Remove {spec.name} ({listing(spec.columns)})")
@@ -213,7 +213,7 @@ def _more_on_modalities(cohort: AnyCohort, available: list[str]) -> None:
             placeholder="Choose, or type a new name",
         )
         st.form_submit_button("Move", on_click=_move, args=(cohort, available))
-    with controls.section(controls.BLANKS):
+    with controls.section(Topic.BLANKS):
         widgets.choice(st.radio, "When a subject has only part of a modality", "blanks", _BLANKS)
         st.caption(
             "No choice fills in a value, and none looks at the groups. The overall test also reads the values that are "

@@ -5,6 +5,7 @@ import streamlit as st
 from brise import limits
 from brise.analysis.prepared import LARGEST_FREE_K
 from brise.analysis.settings import EXTENSIONS, TEST_NAMES
+from brise.data.choices import Topic
 from brise.ui import controls, session, widgets
 
 # The adaptive test is offered only where loaded settings ask for it.
@@ -21,7 +22,7 @@ _PRIMARY = {
 
 
 def show() -> None:
-    controls.section(controls.TEST)
+    controls.section(Topic.TEST)
     left, right = st.columns([3, 2], gap="large")
     settings = session.current().settings
     offered = {test: words for test, words in _PRIMARY.items() if test != "adaptive" or settings.runs_adaptive}
@@ -43,7 +44,7 @@ def show() -> None:
 
 
 def _expert_options() -> None:
-    with controls.section(controls.EXPERT):
+    with controls.section(Topic.EXPERT):
         first, second, third = st.columns(3)
         widgets.setting(
             first.number_input,

@@ -5,6 +5,7 @@ import streamlit as st
 from brise.analysis.checks.pvalues import require_permutations
 from brise.analysis.settings import Settings
 from brise.analysis.several_groups.before_pairs import CANNOT_BE_COMPARED
+from brise.data.choices import Topic
 from brise.data.cohort.cohort import AnyCohort, Cohort
 from brise.errors import InputError
 from brise.messages import Message
@@ -67,7 +68,7 @@ def _without_a_cohort(error: InputError) -> None:
     widgets.go("Go to Data", "data")
     places = {notices.place_of(remedy) for remedy in error.message.remedies if remedy.is_open}
     settings = session.current().settings
-    if controls.DESIGN in places:
+    if controls.PLACES[Topic.DESIGN] in places:
         setup_design.show(stages.bench().dataset(settings))
-    if controls.MODALITIES in places:
+    if controls.PLACES[Topic.MODALITIES] in places:
         setup_modalities.show_without_a_cohort()

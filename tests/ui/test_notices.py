@@ -52,7 +52,7 @@ def test_bands_that_leave_no_cohort_can_be_changed_where_their_remedy_leads():
 def test_a_choice_about_a_column_that_is_not_there_can_be_withdrawn():
     app = opened("data", types={"nope": "numeric"})
     assert "no column" in app.error[0].value
-    assert not find(app.multiselect, "Columns with a type of your choice").set_value([]).run().error
+    assert not find(app.multiselect, "The type of these columns").set_value([]).run().error
 
 
 def test_removing_a_file_says_what_went_until_it_is_undone():

@@ -4,7 +4,7 @@ import hashlib
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from brise.analysis.settings import TEST_NAMES, Settings
+from brise.analysis.settings import SETTINGS, TEST_NAMES, Settings
 from brise.analysis.verdict.findings import p_phrase, primary_pvalue
 from brise.data.cohort.cohort import Block, Cohort
 from brise.data.columns.together import strips
@@ -14,18 +14,7 @@ from brise.stats.geometry.distances import distance_label
 from brise.stats.results import Result
 from brise.types import Floats
 
-# More permutations only sharpen a p-value, so their number is not among these.
-PLAIN_SETTINGS = {
-    "k": "k",
-    "alpha": "the level",
-    "seed": "the seed",
-    "graph": "the graph",
-    "balance": "the balancing of modalities",
-    "blanks": "the rule for blanks",
-    "most_averaged": "the most rows averaged",
-    "min_per_group": "the fewest per group in a pattern",
-    "rare_fraction": "the rare-pattern share",
-}
+PLAIN_SETTINGS = {name: one.recorded for name, one in SETTINGS.items() if one.recorded}
 _DESIGN = {"matched": "the matched sets", "clusters": "the clusters"}
 
 

@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from brise.analysis.settings import NO_GROUPS, Settings
+from brise.analysis.settings import NO_GROUPS, SETTINGS, Settings
 from brise.analysis.workbench import Workbench
 from brise.data.choices import EVERY, NO_ID, FileOptions
 from brise.data.table import match_name
@@ -13,24 +13,9 @@ from brise.errors import InputError
 from brise.messages import About, Message, warn_if
 from brise.phrases import listing
 
-# The settings that are a list of columns, or a dictionary by column.
-_BY_COLUMN = {
-    "strata": "the adjustment for {}",
-    "bands": "the bands of {}",
-    "types": "the type of {}",
-    "orders": "the order of the values of {}",
-    "missing_codes": "the missing-value codes of {}",
-    "exclude": "the choice to leave out {}",
-    "include": "the choice to use {}",
-    "patchy": "{} among the patchy columns",
-}
-_ONE_COLUMN = {
-    "group": "the groups, from {}",
-    "id_column": "{} as the subject id",
-    "visit_column": "{} as the visit",
-    "matched": "the matched sets, from {}",
-    "clusters": "the clusters, from {}",
-}
+_NAMING = {name: one.of_columns for name, one in SETTINGS.items() if one.of_columns}
+_ONE_COLUMN = {name: phrase for name, phrase in _NAMING.items() if getattr(Settings(), name) is None}
+_BY_COLUMN = {name: phrase for name, phrase in _NAMING.items() if name not in _ONE_COLUMN}  # lists and dictionaries
 
 
 def fitted_to(bench: Workbench, settings: Settings) -> Settings:
