@@ -14,7 +14,7 @@ from benchmarks import study_designs as designs
 from benchmarks.pages import publish, run_parts
 from benchmarks.runs import Generator, many
 from benchmarks.study_designs import MEASURED, Simulated
-from brise.analysis.analysis import Analysis
+from brise.library import Analysis
 from brise.types import Floats
 
 PAGE = "designs.md"

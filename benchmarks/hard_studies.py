@@ -201,8 +201,9 @@ def outcome(study: Callable[[Generator], Case], rng: Generator) -> Floats:
     seed = int(rng.integers(2**31))
     settings = brise.Settings(group="group", primary="overall", permutations=PERMUTATIONS, seed=seed, **case.settings)
     analysis = brise.analyse(case.data, settings)
-    assert analysis.where and analysis.result.overall
-    named = set(analysis.where.standing_out["column"])
+    where = analysis.outcome.contrasts[0].where
+    assert where and analysis.result.overall
+    named = set(where.standing_out["column"])
     kept = analysis.result.overall.n / len(analysis.cohort.rows)
     return np.array([bool(case.differing), analysis.differs, bool(named - case.differing), kept])
 

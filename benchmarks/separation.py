@@ -18,8 +18,8 @@ from benchmarks.contrasts import Contrast, contrasts
 from benchmarks.pages import publish, run_parts
 from benchmarks.runs import Generator, many
 from benchmarks.study_designs import Simulated
-from brise.analysis.workbench import Workbench
-from brise.data.readers import Source
+from brise.analysis.setup import Setup
+from brise.analysis.workbench import bench_of
 from brise.simulate.cohorts import correlated_normal
 from brise.stats.separation.estimate import separation
 from brise.types import Floats
@@ -67,8 +67,9 @@ SHIFTS = [(1, 1, 0, 0.76), (10, 1, 0, 0.64), (10, 3, 0, 0.76), (10, 10, 0, 0.76)
 
 def estimated(simulated: Simulated, rng: Generator) -> Floats:
     settings = brise.Settings(group="group", **simulated.settings).checked()
-    study = Workbench([Source.from_frame("data", simulated.table)]).prepared(settings).study
-    found = separation(study, int(rng.integers(2**31)))
+    setup = bench_of(simulated.table).setups(settings)[0, 1]
+    assert isinstance(setup, Setup)
+    found = separation(setup.study, int(rng.integers(2**31)))
     assert found
     return np.array([found.auc, found.low, found.high])
 

@@ -43,8 +43,8 @@ def outcome(shifts: Sequence[float], reference: str | None, rng: Generator) -> F
     """Whether any alike pair was called different, and the share of the others that were."""
     settings = brise.Settings(group="group", primary="overall", permutations=399, seed=int(rng.integers(2**31)))
     found = brise.analyse_groups(draw(shifts, rng), settings, reference)
-    small = np.array([analysis.pvalue <= settings.alpha for analysis in found.compared.values()])
-    alike = np.array([shifts[pair.x] == shifts[pair.y] for pair in found.compared])
+    small = np.array([analysis.pvalue <= settings.alpha for analysis in found.outcome.contrasts])
+    alike = np.array([shifts[pair.places[0]] == shifts[pair.places[1]] for pair in found.outcome.contrasts])
     return np.array([small[alike].any(), small[~alike].mean() if not alike.all() else np.nan])
 
 

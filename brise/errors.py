@@ -16,6 +16,12 @@ class InputError(ValueError):
         super().__init__(visible(text))  # a traceback would print it
         self.message = Message(kind, text, severity=Severity.REFUSAL, about=about or About(), remedies=tuple(remedies))
 
+    @classmethod
+    def of(cls, message: Message) -> "InputError":
+        error = cls(message.text)
+        error.message = message
+        return error
+
 
 OUT_OF_MEMORY = "out-of-memory"
 

@@ -4,123 +4,261 @@ Figures and reports are imported when they are first asked for, so that `import 
 """
 
 import hashlib
-from dataclasses import fields, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from brise.analysis import analysis, workbench
-from brise.analysis.finished import Finished
-from brise.analysis.saving.several_json import several_json
+from brise import limits
+from brise.analysis.comparing import describe
+from brise.analysis.outcome import Outcome, Refused
+from brise.analysis.sensitivity import Sensitivity, sensitivity
 from brise.analysis.settings import Settings
-from brise.analysis.several_groups import several
-from brise.analysis.tables.table_one import table_one, table_one_remark
-from brise.analysis.words.paragraphs import methods_paragraph, results_paragraph
-from brise.analysis.workbench import Data, Path
+from brise.analysis.workbench import Data, Path, bench_of
+from brise.data.cohort.cohort import AnyCohort
+from brise.data.cohort.groups import TWO_GROUPS
 from brise.errors import InputError, within_memory
+from brise.messages import Message, in_full
+from brise.phrases import against, listing
+from brise.present.methods import methods_paragraph
+from brise.present.pairs import comparison_numbers
+from brise.present.results import results_paragraph
+from brise.present.stored import result_json
+from brise.present.table_one import table_one
+from brise.present.verdict import verdict
+from brise.stats.results import Result
+from brise.stats.separation.estimate import Separation
+from brise.text import visible
 from brise.types import Progress, silent
 
 if TYPE_CHECKING:
     from brise.report.notebook import Figure, Figures
 
 
-class _Shown:
-    """What both kinds of outcome offer."""
+@dataclass(frozen=True, eq=False, repr=False)
+class _View:
+    """An outcome for programs and notebooks. What takes long is worked out when it is first asked for."""
+
+    outcome: Outcome
+
+    @cached_property
+    @within_memory()
+    def _described(self) -> Outcome:
+        return describe(self.outcome)
+
+    @cached_property
+    @within_memory()
+    def _with_variables(self) -> Outcome:
+        return describe(self._described, variables=True)
 
     @property
-    def _finished(self) -> Finished:
-        return cast(Finished, self)
+    def settings(self) -> Settings:
+        return self.outcome.settings
+
+    @property
+    def pinned_settings(self) -> Settings:
+        """With every guess written in, so that they repeat this analysis."""
+        return self.outcome.pinned_settings
+
+    @property
+    def inputs(self) -> dict[str, str]:
+        """SHA-256 by file name."""
+        return self.outcome.inputs
+
+    @property
+    def cohort(self) -> AnyCohort:
+        return self.outcome.cohort
+
+    @property
+    def checks(self) -> list[Message]:
+        return self.outcome.checks
+
+    @property
+    def verdict(self) -> str:
+        """The answer in a sentence."""
+        return verdict(self.outcome)
+
+    @property
+    def pvalue(self) -> float:
+        """The one that the verdict rests on: the primary test's, adjusted if there are several comparisons."""
+        return self.outcome.pvalue
+
+    @property
+    def differs(self) -> bool:
+        """Whether the verdict says that groups differ, with no reservation. A small p-value is not enough."""
+        return self.outcome.differs
+
+    @property
+    def warnings(self) -> list[str]:
+        """What may make the result mislead, each with its advice."""
+        return list(map(in_full, self.outcome.warnings))
+
+    @property
+    def notes(self) -> list[str]:
+        """What was guessed or done in reading the data."""
+        return [note.text for note in self.outcome.notes]
 
     @within_memory()
     def table_one(self) -> pd.DataFrame:
         """Every variable by group, as a manuscript prints it. `attrs["footnote"]` says how to read it."""
-        table = table_one(self._finished)
-        table.attrs["footnote"] = table_one_remark(self._finished)
+        found = table_one(self._with_variables)
+        table = found.table.copy()
+        table.attrs["footnote"] = found.remark
         return table
 
     @property
-    @within_memory()
     def results_paragraph(self) -> str:
-        return results_paragraph(self._finished)
+        return results_paragraph(self._with_variables)
 
     @property
-    @within_memory()
     def methods_paragraph(self) -> str:
-        return methods_paragraph(self._finished)
+        return methods_paragraph(self._described)
 
     @cached_property
     def figures(self) -> "Figures":
         """By name. Each shows itself in a notebook, and has `save("name.svg")`, or .pdf or .png."""
         from brise.report.notebook import Figures
 
-        return Figures(self._finished)
+        return Figures(self._described)
 
     @within_memory()
     def plot(self, column: str, *, by_pattern: bool = False) -> "Figure":
-        """One variable's values by group."""
+        """One variable's values by group.
+
+        Args:
+            column: its name in the data.
+            by_pattern: give each missingness pattern its own part of the plot.
+
+        Returns:
+            A figure like those in `figures`.
+        """
         from brise.figures.variable import variable_plot
         from brise.report.notebook import Figure
 
-        return Figure(variable_plot(self._finished, column, by_pattern))
+        return Figure(variable_plot(self.outcome if self.outcome.only else self._with_variables, column, by_pattern))
 
     @within_memory()
     def write_report(self, path: Path, *, with_subjects: bool = False) -> None:
-        """The name's ending chooses the format: .html, .pdf, .docx, .xlsx or .json."""
-        from brise.report import render, require_format
-        from brise.report.paths import ending, file_to_write
+        """Writes the report, over any file of that name except the data.
+
+        Args:
+            path: its ending chooses the format: .html, .pdf, .docx, .xlsx or .json.
+            with_subjects: also list the subjects' ids, and draw the heatmap of their values.
+        """
+        from brise.report import ending, file_to_write, render, require_format
 
         file = file_to_write(path)
         kind = require_format(ending(file))
-        if file.is_file() and hashlib.sha256(file.read_bytes()).hexdigest() in self._finished.inputs.values():
+        if file.is_file() and hashlib.sha256(file.read_bytes()).hexdigest() in self.outcome.inputs.values():
             raise InputError(f"{file} is one of the data files. Write to another name.", kind="overwrites-data")
-        file.write_bytes(render(self._finished, kind, with_subjects))
+        file.write_bytes(render(self._described if kind == "json" else self._with_variables, kind, with_subjects))
+
+    def to_json(self) -> str:
+        """The whole result with its settings, in the format that docs/command-line.md describes."""
+        return result_json(self._described)
 
     def _repr_html_(self) -> str:
         from brise.report.notebook import summary_html
 
-        return summary_html(self._finished)
+        return summary_html(self._described)
 
 
-class Analysis(analysis.Analysis, _Shown):
-    """A finished analysis. docs/library.md lists what is public."""
+class Analysis(_View):
+    """Two groups, compared."""
+
+    def __repr__(self) -> str:
+        return f"<Analysis: {visible(self.verdict)}>"
+
+    @property
+    def result(self) -> Result:
+        """The tests' numbers, as from `brise.compare`."""
+        return self.outcome.contrasts[0].result
+
+    @property
+    def separation(self) -> Separation | None:
+        """How well a rule learned on other subjects tells the groups apart. None with too few subjects."""
+        return self._described.contrasts[0].separation
+
+    @property
+    def sensitivity(self) -> Sensitivity | None:
+        """The overall test by modality, as it holds whoever is measured. None where nothing is missing."""
+        return sensitivity(self._described.contrasts[0])
 
 
-class Several(several.Several, _Shown):
-    """A finished comparison of several groups. docs/library.md lists what is public."""
+class Several(_View):
+    """Several groups, compared pair by pair."""
+
+    def __repr__(self) -> str:
+        return f"<Several groups: {visible(self.verdict)}>"
+
+    @cached_property
+    def comparisons(self) -> pd.DataFrame:
+        """A row per pair. One that could not be compared has no numbers, and a `reason`."""
+        return comparison_numbers(self._described)
 
     def pair(self, a: object, b: object) -> Analysis:
-        return _for_users(super().pair(a, b))
+        """The full result for two of the groups, whose verdict rests on the adjusted p-value.
 
-    def to_json(self) -> str:
-        return several_json(self)
+        Args:
+            a, b: their names, in either order.
+
+        Raises:
+            InputError: they are not a pair here, or could not be compared.
+        """
+        labels, cells = self.outcome.cohort.groups.labels, self.outcome.cells
+        for cell in cells:
+            if {str(a), str(b)} in ({labels[place] for place in cell.places}, set(cell.names)):
+                if isinstance(cell, Refused):
+                    raise InputError(
+                        f"{against(cell.names)} could not be compared. {cell.why.text}", kind=cell.why.kind
+                    )
+                return Analysis(self.outcome.of_pair(cell))
+        listed = listing((" and ".join(labels[place] for place in cell.places) for cell in cells), limits.GROUPS)
+        raise InputError(f"'{a}' and '{b}' are not a pair here. The pairs are: {listed}.", kind="unknown-pair")
 
 
 @within_memory()
 def analyse(data: Data, settings: Settings, *, progress: Progress | None = None) -> Analysis:
-    """What the dashboard and `brise run` do, from files or from DataFrames by name.
+    """Compares two groups, as the dashboard and `brise run` do.
 
-    The outcome has `result`, as from `compare`, and `verdict`, `warnings`, `separation`, `table_one()`, `figures`,
-    `write_report(path)` and `to_json()`.
+    Args:
+        data: a path, several paths, a DataFrame, or DataFrames by name. Several are joined on the subjects' ids.
+        settings: names at least the `group` column.
+        progress: called with a step's name and the share done. Raise from it to stop.
+
+    Returns:
+        The `verdict`, `pvalue` and `warnings`, the tests' numbers in `result`, the `separation`, and the parts of a
+        manuscript. `write_report(path)` saves all of it.
+
+    Raises:
+        InputError: the data or settings cannot be used. It names the cause and the way out.
     """
-    return _for_users(workbench.analyse(data, settings, progress=progress))
+    if settings.several:
+        text = "These settings compare several groups. Use brise.analyse_groups for them, or compare two groups."
+        raise InputError(text, kind="settings-for-several", remedies=[TWO_GROUPS])
+    return Analysis(bench_of(data).outcome(settings.checked(), progress or silent))
 
 
 @within_memory()
 def analyse_groups(
     data: Data, settings: Settings, reference: object = None, *, progress: Progress | None = None
 ) -> Several:
-    """Compare all pairs of up to 12 groups, or each with the `reference`, correcting for the number of comparisons.
+    """Compares up to 12 groups in pairs, and corrects for the number of comparisons.
 
-    The groups are all values of `settings.group`, or those in `settings.among` or `settings.levels`. The outcome has
-    `pvalue` (do any differ?), `comparisons` (which?), `verdict`, and `pair(a, b)` for a full two-group result.
+    Args:
+        data, progress: as for `analyse`.
+        settings: the groups are all values of its `group` column, or those in `among` or `levels`.
+        reference: the group that each other one is compared with. Without one, all pairs are compared.
+
+    Returns:
+        The `pvalue` and `verdict` on whether any differ, the `comparisons` that say which, `pair(a, b)` for one of
+        them in full, and the same reports as `analyse` gives.
+
+    Raises:
+        InputError: as for `analyse`, or no pair can be compared.
     """
     wanted = settings.reference if reference is None else str(reference)
     among = settings.among or settings.levels or ()
     settings = replace(settings, all_pairs=wanted is None, reference=wanted, among=among, levels=None).checked()
-    found = workbench.bench_of(data).several(settings, progress or silent)
-    return Several(found.settings, found.cohort, found.pairs)
-
-
-def _for_users(found: analysis.Analysis) -> Analysis:
-    return Analysis(**{field.name: getattr(found, field.name) for field in fields(found)})
+    return Several(bench_of(data).outcome(settings, progress or silent))

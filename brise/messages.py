@@ -82,3 +82,13 @@ class Message:
 
 def warn_if(condition: object) -> Severity:
     return Severity.WARNING if condition else Severity.NOTE
+
+
+def in_full(message: Message) -> str:
+    """Its title, text and advice. The examples stay out, since this is exported."""
+    text = f"{message.text} {message.advice}".strip()
+    return f"{message.title}: {text}" if message.title else text
+
+
+def titles(messages: list[Message]) -> str:
+    return "; ".join(dict.fromkeys(one.title or one.kind.replace("-", " ") for one in messages))

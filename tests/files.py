@@ -4,10 +4,12 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pytest
 
 import brise
 from brise.analysis.workbench import Workbench
 from brise.data.readers import Source
+from brise.library import Analysis, Several
 
 MRI, LAB = ["mri_left", "mri_right"], ["lab_crp", "lab_count"]
 
@@ -46,8 +48,25 @@ def dataset(files, /, **settings):
     return bench(files).dataset(brise.Settings(**settings).checked())
 
 
+class Found(Analysis):
+    """What a user gets, through which a test also reaches the facts of the pair."""
+
+    def __getattr__(self, name):
+        return getattr(self._described.contrasts[0], name)
+
+
+def analysed(work, settings):
+    """On a workbench that the test keeps."""
+    return (Several if settings.several else Found)(work.outcome(settings))
+
+
+def facts(view):
+    """Its outcome, with all that a report needs."""
+    return view._with_variables
+
+
 def analysis(files, /, **settings):
-    return bench(files).analysis(brise.Settings(**{"group": "group", "permutations": 0} | settings).checked())
+    return analysed(bench(files), brise.Settings(**{"group": "group", "permutations": 0} | settings).checked())
 
 
 def outcome(files, /, **settings):
@@ -66,3 +85,8 @@ def texts(found, name):
 
 def said(found):
     return " ".join(note.text for note in found.notes)
+
+
+def refused(kind):
+    """Expects a refusal of this kind, however it is worded."""
+    return pytest.raises(brise.InputError, check=lambda error: error.message.kind == kind)

@@ -33,19 +33,19 @@ def test_in_a_stage_and_the_next_try_starts_afresh(monkeypatch, fail):
     bench = files.bench(files.cohort())
     with monkeypatch.context() as patch:
         patch.setattr(workbench, "read_tables", fail)
-        with pytest.raises(brise.InputError, match=SAID):
+        with files.refused("out-of-memory"):
             bench.dataset(SETTINGS)
     assert len(bench.dataset(SETTINGS).ids) == 80
 
 
 def test_in_the_test():
-    with pytest.raises(brise.InputError, match=SAID):
+    with files.refused("out-of-memory"):
         brise.analyse(files.cohort(), SETTINGS, progress=numpy_fails)
 
 
 def test_in_a_report(monkeypatch, tmp_path, capsys):
     monkeypatch.setattr(report, "build_document", numpy_fails)
-    with pytest.raises(brise.InputError, match=SAID):
+    with files.refused("out-of-memory"):
         brise.analyse(files.cohort(), SETTINGS).write_report(tmp_path / "a.html")
     files.cohort().to_csv(data := tmp_path / "a.csv", index=False)
     assert cli.main(["run", str(data), "--group", "group", "--report", str(tmp_path / "a.html")]) == 2
@@ -78,7 +78,7 @@ def test_in_every_download_of_a_page_and_the_work_stays(monkeypatch, page, at_le
     state = app.session_state["session"]
     assert len(offered) >= at_least
     for name, make in offered.items():
-        with pytest.raises(brise.InputError, match=SAID):
+        with files.refused("out-of-memory"):
             make()
         assert state.toast.startswith(f"{name} could not be made")
     assert len(redrawn) == len(offered)
@@ -94,9 +94,9 @@ def test_in_opening_an_upload_and_the_work_stays(monkeypatch):
 
 
 def test_in_a_notebooks_figure(monkeypatch, tmp_path):
-    figures = brise.analyse(files.cohort(), SETTINGS).figures
     monkeypatch.setattr(notebook, "draw", numpy_fails)
     monkeypatch.setitem(notebook._CHARTS, "map", numpy_fails)
+    figures = brise.analyse(files.cohort(), SETTINGS).figures
     for work in (lambda: figures["flow"].save(tmp_path / "a.svg"), lambda: figures["map"]):
-        with pytest.raises(brise.InputError, match=SAID):
+        with files.refused("out-of-memory"):
             work()

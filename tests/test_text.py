@@ -22,7 +22,6 @@ from streamlit.testing.v1 import AppTest
 
 import brise
 from brise.analysis.demos import APP_FOLDER
-from brise.analysis.saving.script import replay_script
 from brise.cli import main
 from brise.cli.console import show_progress
 from brise.cli.remedy_flags import flags_for
@@ -30,6 +29,7 @@ from brise.data.choices import Topic
 from brise.figures.still import draw
 from brise.figures.variable import variable_plot
 from brise.messages import Remedy
+from brise.present.script import replay_script
 from brise.report import render, render_table
 from brise.ui import controls
 
@@ -84,7 +84,7 @@ def cells_of(content):
 
 @pytest.mark.parametrize("kind", ["html", "docx", "xlsx"])
 def test_a_report_shows_codes_and_only_excel_has_essays_in_full(found, kind):
-    content = render(found, kind, with_subjects=True)
+    content = render(files.facts(found), kind, with_subjects=True)
     text = content.decode().rpartition("<body>")[2] if kind == "html" else xml_text(content)
     assert not RAW.search(text)
     for name in (f"=1+1{CODES}", f"-P{CODES}P001", rf"Trial{CODES}\ud800", r"caf\udce9\u001b[2J.csv"):
@@ -119,8 +119,18 @@ def test_json_and_scripts_keep_the_names_exactly_and_figures_and_reprs_hold_no_c
     assert json.dumps(GROUPS[0]) in stored and json.dumps(WORD) in stored
     assert brise.Settings.from_json(stored).group == brise.Settings.from_json(saved).group == SETTINGS["group"]
     plot = found.plot(COLUMNS[0])
-    picture = "".join(ElementTree.fromstring(draw(variable_plot(found, COLUMNS[0], False), "svg")).itertext())
-    for text in (stored, saved, replay_script(found), repr(found), found._repr_html_(), repr(plot), picture):
+    picture = "".join(
+        ElementTree.fromstring(draw(variable_plot(files.facts(found), COLUMNS[0], False), "svg")).itertext()
+    )
+    for text in (
+        stored,
+        saved,
+        replay_script(files.facts(found)),
+        repr(found),
+        found._repr_html_(),
+        repr(plot),
+        picture,
+    ):
         assert not RAW.search(text)
 
 
@@ -153,7 +163,7 @@ def test_pages_show_codes(given, page, tab):
     if page in EVERY_FOLD:
         state = app.session_state["session"]
         if tab in ("Contributions", "Subjects") and settings["all_pairs"]:
-            state.open_pair = tuple(state.bench.any_cohort(state.settings).groups.found_names[:2])
+            state.open_pair = tuple(state.bench.cohort(state.settings).groups.found_names[:2])
         for key, value in (EVERY_FOLD[page] | {"results tab": tab, "all groups tab": tab}).items():
             app.session_state[state.scoped(key)] = value
         app.run()
@@ -185,13 +195,13 @@ def test_a_script_finds_a_file_whose_name_is_not_utf_8(tmp_path, monkeypatch, ca
     except (OSError, UnicodeError):
         pytest.skip("this file system takes no such name")
     found = brise.analyse(FILE, brise.Settings(group="group", permutations=0))
-    exec(replay_script(found), {})
+    exec(replay_script(files.facts(found)), {})
     assert capsys.readouterr().out.startswith(found.verdict)
 
 
 @pytest.mark.parametrize("name", ["caf\ufffd.csv", "café.csv"])
 def test_a_script_says_what_to_do_if_the_browser_lost_letters_of_a_name(name):
-    script = replay_script(files.analysis({name: files.cohort()}))
+    script = replay_script(files.facts(files.analysis({name: files.cohort()})))
     assert ("Rename" in script) == ("\ufffd" in name) and name in script
 
 

@@ -25,7 +25,7 @@ class Trouble:
 def said(bench, settings):
     """The refusal, or else the warnings, by kind."""
     try:
-        return {check.kind: check for check in bench.analysis(settings).checks if check.warning}
+        return {check.kind: check for check in files.analysed(bench, settings).checks if check.warning}
     except brise.InputError as error:
         return {error.message.kind: error.message}
 

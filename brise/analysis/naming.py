@@ -1,21 +1,19 @@
 """The user's names for the groups, and a title. They are put on finished work, and change no number."""
 
 from collections.abc import Mapping, Sequence
-from copy import copy
 from dataclasses import replace
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from brise import limits
-from brise.analysis.analysis import Analysis
+from brise.analysis.correction import Extension
+from brise.analysis.outcome import Contrast
 from brise.analysis.settings import Settings
-from brise.analysis.several_groups.correction import Extension
-from brise.analysis.several_groups.several import Several
-from brise.data.cohort.cohort import AnyCohort, Cohort, SeveralCohort
+from brise.analysis.setup import Places
+from brise.data.cohort.cohort import AnyCohort, Cohort
 from brise.data.notes import note, refusal
 from brise.errors import InputError
 from brise.messages import Change, Message, Remedy
 from brise.phrases import in_a_row, listing
-from brise.stats.results import Result
 
 Named = TypeVar("Named", bound=AnyCohort)
 
@@ -43,11 +41,10 @@ def _refusal(kind: str, text: str, found: Sequence[str], keys: list[str | None])
     return refusal(kind, text, Remedy("Use the names from the data", tuple(back)))
 
 
-def with_names(cohort: Named, settings: Settings) -> Named:
+def with_names(cohort: Named, given: Mapping[str, str]) -> Named:
     """Its notes say what was renamed, so that a report can be traced to the data."""
-    groups, given = cohort.groups, settings.group_names
-    shown: Any = tuple(shown_names(groups.names, groups.column.name, given))
-    found: Any = groups.names
+    groups = cohort.groups
+    shown = tuple(shown_names(groups.names, groups.column.name, given))
     notes: list[Message] = []
     if changed := [f"“{old}” as “{new}”" for old, new in zip(groups.names, shown, strict=True) if old != new]:
         notes.append(note("groups-renamed", f"Groups are shown under your names: {listing(changed)}."))
@@ -58,47 +55,36 @@ def with_names(cohort: Named, settings: Settings) -> Named:
         notes.append(note("unknown-group-renamed", text))
     if not notes:
         return cohort
-    return replace(cohort, groups=replace(groups, names=shown, renamed_from=found), notes=cohort.notes + notes)
+    return replace(cohort, groups=replace(groups, names=shown, renamed_from=groups.names), notes=cohort.notes + notes)
 
 
-def renamed(analysis: Analysis, cohort: Cohort) -> Analysis:
-    """`cohort` is the analysis's own, under whichever names."""
-    if cohort is analysis.cohort:
-        return analysis
-    result = _renamed_result(analysis.result, cohort.groups.names)
-    return replace(analysis, prepared=analysis.prepared.renamed(cohort), result=result)
+def pair_with_names(pair: Cohort, whole: AnyCohort, places: Places) -> Cohort:
+    """`whole` has its names already."""
+    names = zip(pair.groups.names, whole.groups.pair(*places).names, strict=True)
+    return with_names(pair, {old: new for old, new in names if old != new})
 
 
-def _renamed_result(result: Result, names: tuple[str, str]) -> Result:
-    shown = dict(zip(result.groups, names, strict=True))
+def renamed_test(test: Extension, found: Sequence[str], shown: Sequence[str]) -> Extension:
+    wider_in = test.grid["wider_in"].replace(dict(zip(found, shown, strict=True)))
+    return replace(test, grid=test.grid.assign(wider_in=wider_in))
 
-    def with_grid(test: Extension | None) -> Extension | None:
-        return test and replace(test, grid=test.grid.assign(wider_in=test.grid["wider_in"].replace(shown)))
 
-    left_out = result.left_out.assign(group=result.left_out["group"].replace(shown))
-    return replace(
-        result, groups=names, left_out=left_out, overall=with_grid(result.overall), adaptive=with_grid(result.adaptive)
+def renamed(one: Contrast, cohort: Cohort, settings: Settings) -> Contrast:
+    """`cohort` is its own, under whichever names, and of the `settings` only the words are taken."""
+    result, found, shown = one.result, one.names, cohort.groups.names
+    one = replace(one, cohort=cohort, settings=replace(settings, permutations=one.settings.permutations))
+    if shown == found:
+        return one
+
+    def named(test: Extension | None) -> Extension | None:
+        return test and renamed_test(test, found, shown)
+
+    left_out = result.left_out.assign(group=result.left_out["group"].replace(dict(zip(found, shown, strict=True))))
+    result = replace(
+        result,
+        groups=(shown[0], shown[1]),
+        left_out=left_out,
+        overall=named(result.overall),
+        adaptive=named(result.adaptive),
     )
-
-
-def retitled(analysis: Analysis, settings: Settings) -> Analysis:
-    """With these settings, which differ from its own in words alone. It keeps what it has worked out."""
-    if settings == analysis.settings:
-        return analysis
-    titled = copy(analysis)
-    vars(titled).pop("pinned_settings", None)
-    vars(titled)["settings"] = settings
-    return titled
-
-
-def renamed_several(several: Several, cohort: SeveralCohort, settings: Settings) -> Several:
-    """`several` is as it was found, and `cohort` is its own, under whichever names."""
-    pairs = []
-    for pair in several.pairs:
-        names, analysis = (cohort.groups.names[pair.x], cohort.groups.names[pair.y]), pair.analysis
-        if analysis:
-            own = {old: new for old, new in zip(pair.names, names, strict=True) if old != new}
-            worded = replace(analysis.settings, group_names=own, title=settings.title)
-            analysis = retitled(renamed(analysis, with_names(analysis.cohort, worded)), worded)
-        pairs.append(replace(pair, names=names, analysis=analysis))
-    return Several(settings, cohort, pairs)
+    return replace(one, result=result, overall=named(one.overall))

@@ -5,10 +5,11 @@ from dataclasses import asdict, dataclass, field, replace
 from functools import cache
 from typing import Any, Literal
 
-import brise
 from brise.data.choices import CohortSettings, Topic, declared, setting
+from brise.data.cohort.cohort import AnyCohort
 from brise.errors import InputError
 from brise.text import storable, visible
+from brise.version import __version__
 
 FORMAT = "brise-settings"
 RESULT_FORMAT, GROUPS_RESULT_FORMAT = "brise-result", "brise-groups-result"  # each holds its settings
@@ -93,7 +94,7 @@ class Settings(StudySettings):
         return self.adaptive or self.primary == "adaptive"
 
     def to_json(self) -> str:
-        stored = {"format": FORMAT, "version": VERSION, "release": brise.__version__, "settings": self.choices}
+        stored = {"format": FORMAT, "version": VERSION, "release": __version__, "settings": self.choices}
         return visible(json.dumps(stored, indent=1, ensure_ascii=False))
 
     @classmethod
@@ -157,3 +158,18 @@ def _adapter() -> Any:
     from pydantic import TypeAdapter  # slow to import, and `compare` has no need of it
 
     return TypeAdapter(Settings)
+
+
+def pinned(settings: Settings, cohort: AnyCohort) -> Settings:
+    """With the guessed modalities and types written out, so that better guessing cannot change a saved analysis."""
+    used = map(cohort.dataset.profiles.get, cohort.measurements)
+    # A type given beforehand decides how rows are averaged, which a guess made afterwards must not.
+    types: dict[str, Any] = {}
+    if settings.repeats != "mean":
+        types = {one.column.name: one.type for one in used if one and one.type != "numeric"}
+    return replace(
+        settings,
+        modalities=tuple(block.spec for block in cohort.blocks),
+        patchy=tuple(cohort.patchy),
+        types=settings.types | types,
+    )

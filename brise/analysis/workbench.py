@@ -3,26 +3,25 @@
 import os
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import fields, replace
-from typing import Any, TypeAlias, TypeVar
+from functools import partial
+from typing import Any, TypeAlias, TypeVar, cast
 
 import pandas as pd
 
 from brise.analysis import memory
-from brise.analysis.analysis import Analysis
+from brise.analysis.checks import checked, of_all_pairs
 from brise.analysis.checks.pvalues import require_permutations
+from brise.analysis.comparing import attempt, compare_pairs, require_some, study_of
+from brise.analysis.design_remedies import offering_a_design
+from brise.analysis.first_look import Look
 from brise.analysis.named_columns import to_keep_as_written, to_read_plainly
-from brise.analysis.naming import renamed, renamed_several, retitled, with_names
-from brise.analysis.prepared import Prepared
+from brise.analysis.naming import pair_with_names, renamed, with_names
+from brise.analysis.outcome import Cell, Contrast, Outcome, Refused
 from brise.analysis.settings import Settings, StudySettings
-from brise.analysis.several_groups.correction import Correction
-from brise.analysis.several_groups.pairwise import Places, compare_pairs, prepare_pairs
-from brise.analysis.several_groups.several import Several
-from brise.analysis.verdict.first_look import Look
-from brise.analysis.ways_out.design_ways import offering_a_design, with_ways_out
+from brise.analysis.setup import Places, Setup
 from brise.data.choices import CohortSettings, TableSettings
-from brise.data.cohort.building import Built, build_cohort, build_several, with_someone_for_brise
-from brise.data.cohort.cohort import AnyCohort, Cohort, SeveralCohort
-from brise.data.cohort.several_groups import TWO_GROUPS
+from brise.data.cohort.building import build_cohort, build_pairs, build_several, with_someone_for_brise
+from brise.data.cohort.cohort import AnyCohort, Cohort
 from brise.data.readers import Source
 from brise.data.readers.encodings import naming_the_encoding
 from brise.data.readers.packed import unzipped
@@ -32,10 +31,11 @@ from brise.data.subjects.reading import read_tables
 from brise.data.table import Table, unique_names
 from brise.errors import OUT_OF_MEMORY, InputError, within_memory
 from brise.messages import Message, Remedy
-from brise.stats.results import Result
+from brise.stats.study import Study
 from brise.types import Progress, silent
 
 T = TypeVar("T")
+U = TypeVar("U")
 Path = str | os.PathLike[str]
 Data: TypeAlias = Path | Sequence[Path] | pd.DataFrame | Mapping[str, pd.DataFrame]
 
@@ -106,8 +106,7 @@ class Workbench:
             rows = self._dataset("rows apart", replace(settings, matched=refused.about.columns[0]))
         except InputError:
             return error
-        offer = offering_a_design(refused, rows, settings)
-        return InputError(offer.text, kind=offer.kind, about=offer.about, remedies=offer.remedies)
+        return InputError.of(offering_a_design(refused, rows, settings))
 
     def _dataset(self, stage: str, settings: Settings) -> Dataset:
         tables = self.tables(settings)
@@ -118,113 +117,87 @@ class Workbench:
 
         return self._stage(stage, (tables, _part(settings, TableSettings)), build)
 
-    def cohort(self, settings: Settings) -> Cohort:
+    def cohort(self, settings: Settings) -> AnyCohort:
         found = self._cohort_as_found(settings)
-        return self._stage("named cohort", (found, settings.group_names), lambda: with_names(found, settings))
+        return self._stage(
+            "named cohort", (found, settings.group_names), lambda: with_names(found, settings.group_names)
+        )
 
-    def _cohort_as_found(self, settings: Settings) -> Cohort:
-        if settings.several:
-            text = "These settings compare several groups. Use brise.analyse_groups for them, or compare two groups."
-            raise InputError(text, kind="settings-for-several", remedies=[TWO_GROUPS])
-        return self._built("cohort", build_cohort, settings)
-
-    def _built(self, stage: str, build: Callable[[Dataset, Settings], Built], settings: Settings) -> Built:
-        def make() -> Built:
+    def _cohort_as_found(self, settings: Settings) -> AnyCohort:
+        def make() -> Any:
             dataset = self.dataset(settings)
             with naming_the_encoding(self.tables(settings), self.sources):
-                return build(dataset, settings)
+                return (build_several if settings.several else build_cohort)(dataset, settings)
 
-        cohort = self._stage(stage, _part(settings, CohortSettings), make)
+        cohort = self._stage("cohort", _part(settings, CohortSettings), make)
         if not settings.runs_overall or settings.matched:  # partners are compared on whatever they share
             return cohort
         at_least = settings.min_per_group
-        return self._stage(f"{stage} for BRISE", (cohort, at_least), lambda: with_someone_for_brise(cohort, at_least))
+        return self._stage("cohort for BRISE", (cohort, at_least), lambda: with_someone_for_brise(cohort, at_least))
 
-    def several_cohort(self, settings: Settings) -> SeveralCohort:
-        found = self._several_as_found(settings)
-        return self._stage("named several cohort", (found, settings.group_names), lambda: with_names(found, settings))
+    def pairs(self, settings: Settings) -> Mapping[Places, Cohort | Message]:
+        """The cohort of each pair of groups, or why it has none."""
+        whole, found = self.cohort(settings), self._pairs_as_found(settings)
+        if isinstance(whole, Cohort):
+            return {(0, 1): whole}
+        return self._stage("named pairs", whole, lambda: _each(found, lambda at, one: pair_with_names(one, whole, at)))
 
-    def _several_as_found(self, settings: Settings) -> SeveralCohort:
-        return self._built("several cohort", build_several, settings)
+    def _pairs_as_found(self, settings: Settings) -> Mapping[Places, Cohort | Message]:
+        whole = self._cohort_as_found(settings)
+        return self._stage("pairs", whole, lambda: build_pairs(whole, settings))
 
-    def any_cohort(self, settings: Settings) -> AnyCohort:
-        return self.several_cohort(settings) if settings.several else self.cohort(settings)
+    def setups(self, settings: Settings) -> Mapping[Places, Setup | Message]:
+        """Each pair with its distances, or why it has none. At least one has."""
+        return self._setups(self.pairs(settings), settings)
 
-    def prepared_pairs(self, settings: Settings) -> dict[Places, Prepared | Message]:
-        """By the groups' places, and under the names that the data gives them."""
-        cohort = self._several_as_found(settings)
-        key = (cohort, _part(settings, StudySettings))
-        return self._stage("prepared pairs", key, lambda: prepare_pairs(cohort, settings))
+    def _setups(self, pairs: Mapping[Places, Cohort | Message], settings: Settings) -> Mapping[Places, Setup | Message]:
+        whole = self._cohort_as_found(settings)
 
-    def prepared(self, settings: Settings) -> Prepared:
-        cohort, found = self.cohort(settings), self._prepared_as_found(settings)
-        return self._stage("named prepared", (found, cohort), lambda: found.renamed(cohort))
+        def make() -> Mapping[Places, Study | Message]:
+            memory.require_room_for_values(whole)
+            found = _each(self._pairs_as_found(settings), lambda _, one: attempt(partial(study_of, one, settings), one))
+            require_some(found, whole.groups)
+            return found
 
-    def _prepared_as_found(self, settings: Settings) -> Prepared:
-        cohort = self._cohort_as_found(settings)
-        key = (cohort, _part(settings, StudySettings))
+        studies = self._stage("studies", (whole, _part(settings, StudySettings)), make)
+        return _each(studies, lambda at, study: Setup(cast(Cohort, pairs[at]), study, settings))
 
-        def prepare() -> Prepared:
-            memory.require_room_for_values(cohort)
-            try:
-                return Prepared(cohort, settings, self.interactive)
-            except InputError as error:
-                error.message = with_ways_out(error.message, cohort)
-                raise
+    def outcome(self, settings: Settings, progress: Progress = silent) -> Outcome:
+        """Tested and checked. Names and the title are put on afterwards, so that changing them runs no test."""
+        whole, pairs = self.cohort(settings), self.pairs(settings)
+        tested = self._stage("tested", settings.for_numbers, lambda: self._test(settings.for_numbers, progress))
 
-        return self._stage("prepared", key, prepare)
+        def finish() -> Outcome:
+            cells: list[Cell] = []
+            for at, one in tested.items():
+                progress("Running the checks", len(cells) / len(tested))
+                if isinstance(one, Message):
+                    cells.append(Refused(at, whole.groups.pair(*at).names, one))
+                else:
+                    cells.append(checked(renamed(one, cast(Cohort, pairs[at]), settings)))
+            inputs = {source.given.name: source.given.sha256 for source in self.sources}
+            return Outcome(settings, whole, cells, of_all_pairs(cells, settings), inputs, self.credit)
 
-    def finished(self, settings: Settings) -> bool:
-        stage = self._stages.get("several" if settings.several else "analysis")
-        return stage is not None and stage[0] == settings.for_numbers
+        return self._stage("outcome", settings, finish)
 
-    def analysis(self, settings: Settings, progress: Progress = silent) -> Analysis:
-        """Names and the title are put on afterwards, so that changing them runs no test."""
-        cohort = self.cohort(settings)
-        found = self._analysis_as_found(settings.for_numbers, progress)
-        # The one last shown has worked out the most, so the next is made from it.
-        last = self._stage("shown analysis", found, lambda: found)
-        shown = retitled(renamed(last, cohort), settings)
-        self._stages["shown analysis"] = (found, shown)
-        return shown
+    def _test(self, settings: Settings, progress: Progress) -> Mapping[Places, Contrast | Message]:
+        _require_a_level(settings)
+        setups = self._setups(self._pairs_as_found(settings), settings)
+        require_permutations(settings)
+        deeply = self.interactive and len(setups) == 1
+        tested = compare_pairs(self._cohort_as_found(settings), setups, self.first_looks, deeply, progress)
+        self.first_looks |= {
+            frozenset(one.names): one.first_look for one in tested.values() if isinstance(one, Contrast)
+        }
+        return tested
 
-    def _analysis_as_found(self, settings: Settings, progress: Progress) -> Analysis:
-        def run() -> Analysis:
-            _require_a_level(settings)
-            prepared = self._prepared_as_found(settings)
-            require_permutations(settings)
-            memory.require_room_for_tests(prepared.cohort, [prepared.study], settings)
-            try:
-                result = prepared.run(prepared.study, settings, progress, extensions=True)
-            except InputError as error:
-                error.message = with_ways_out(error.message, prepared.cohort)
-                raise
-            return self._finished(prepared, result, settings)
+    def has_outcome(self, settings: Settings) -> bool:
+        return "outcome" in self._stages and self._stages["outcome"][0] == settings
 
-        return self._stage("analysis", settings, run)
 
-    def several(self, settings: Settings, progress: Progress = silent) -> Several:
-        cohort, plain = self.several_cohort(settings), settings.for_numbers
-
-        def run() -> Several:
-            _require_a_level(plain)
-            prepared = self.prepared_pairs(plain)
-            require_permutations(plain)
-            as_found = self._several_as_found(plain)
-            return compare_pairs(as_found, prepared, plain, self._finished, progress)
-
-        found = self._stage("several", plain, run)
-        return self._stage("shown several", (found, settings), lambda: renamed_several(found, cohort, settings))
-
-    def _finished(
-        self, prepared: Prepared, result: Result, settings: Settings, correction: Correction | None = None
-    ) -> Analysis:
-        look, groups = Look.at(prepared.cohort, result, settings), frozenset(prepared.cohort.groups.names)
-        # To correct for more comparisons is to ask a new and stricter question, not to try again.
-        if groups not in self.first_looks or look.comparisons > self.first_looks[groups].comparisons:
-            self.first_looks[groups] = look
-        inputs = {source.given.name: source.given.sha256 for source in self.sources}
-        return Analysis(settings, prepared, result, inputs, self.credit, look, self.first_looks[groups], correction)
+def _each(pairs: Mapping[Places, T | Message], make: Callable[[Places, T], U | Message]) -> dict[Places, U | Message]:
+    """A pair that was refused stays so."""
+    return {at: one if isinstance(one, Message) else make(at, one) for at, one in pairs.items()}
 
 
 def _require_a_level(settings: Settings) -> None:
@@ -238,11 +211,6 @@ def _require_a_level(settings: Settings) -> None:
 
 def _part(settings: Settings, layer: type[TableSettings]) -> list[Any]:
     return [getattr(settings, field.name) for field in fields(layer)]
-
-
-def analyse(data: Data, settings: Settings, *, progress: Progress | None = None) -> Analysis:
-    """What the dashboard and `brise run` do, from files or from DataFrames by name."""
-    return bench_of(data).analysis(settings.checked(), progress or silent)
 
 
 def bench_of(data: Data) -> Workbench:

@@ -6,10 +6,10 @@ import sys
 from collections.abc import Sequence
 from typing import Any
 
-import brise
 from brise.cli import run, simulate
 from brise.errors import InputError, within_memory
 from brise.text import say
+from brise.version import __version__
 
 
 class _Parser(argparse.ArgumentParser):
@@ -26,7 +26,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             "Do groups differ, when blocks of measurements are missing? With no command, opens the dashboard."
         ),
     )
-    parser.add_argument("--version", action="version", version=brise.__version__)
+    parser.add_argument("--version", action="version", version=__version__)
     parser.add_argument("--port", type=int, help="the dashboard's port on this computer")
     parser.add_argument("--no-browser", action="store_true", help="serve the dashboard without opening a browser")
     parser.set_defaults(command=_dashboard)

@@ -6,8 +6,8 @@ from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
+from brise.analysis import remedies
 from brise.analysis.settings import NO_GROUPS, Settings
-from brise.analysis.ways_out import remedies
 from brise.analysis.workbench import Workbench
 from brise.cli.flags import FILE_OPTIONS, NOT_LONG, READING_OPTIONS, separator
 from brise.data.choices import EVERY, NO_ID, FileOptions, ModalitySpec
@@ -61,13 +61,13 @@ def _groups_replaced(base: Settings, given: dict[str, Any]) -> dict[str, Any]:
 def with_modality_flags(settings: Settings, arguments: argparse.Namespace, bench: Workbench) -> Settings:
     """Reads the files, since the names may be those of proposed modalities."""
     if arguments.drop_modality:
-        cohort = bench.any_cohort(settings)
+        cohort = bench.cohort(settings)
         names = _modalities_named("--drop-modality", arguments.drop_modality, cohort)
         if set(names) == set(cohort.names):
             raise InputError("--drop-modality names every modality. At least one must stay.", kind="no-modality-left")
         settings = remedies.apply(remedies.leave_out_modalities(names, cohort, settings), settings)
     if arguments.brise_on:
-        cohort = bench.any_cohort(settings)
+        cohort = bench.cohort(settings)
         names = _modalities_named("--brise-on", arguments.brise_on, cohort)
         settings = remedies.apply(remedies.run_brise_on(names, "", cohort, settings), settings)
     return settings

@@ -6,8 +6,8 @@ from dataclasses import replace
 from functools import cache
 from typing import Any, NoReturn
 
+from brise.analysis import remedies
 from brise.analysis.settings import NO_GROUPS, Settings
-from brise.analysis.ways_out import remedies
 from brise.analysis.workbench import Workbench
 from brise.cli.console import on_one_line
 from brise.cli.flags import FILE_OPTIONS, NOT_LONG, add_flags
@@ -96,7 +96,7 @@ def _flags(change: Change, wanted: Settings, settings: Settings, bench: Workbenc
         if value is None:
             return [["--propose"]]
         kept = {spec.name for spec in value}
-        dropped = [_flag("--drop-modality", one) for one in bench.any_cohort(settings).names if one not in kept]
+        dropped = [_flag("--drop-modality", one) for one in bench.cohort(settings).names if one not in kept]
         return dropped or [_flag("--brise-on", spec.name) for spec in value if spec.in_brise]
     if value is None and name in ("matched", "clusters"):
         value = NO_ID

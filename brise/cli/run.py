@@ -4,6 +4,7 @@ import argparse
 import gc
 from pathlib import Path
 
+from brise.analysis.comparing import describe
 from brise.analysis.settings import Settings
 from brise.analysis.workbench import Workbench
 from brise.cli.console import save, show_progress
@@ -14,8 +15,7 @@ from brise.cli.summary import summary
 from brise.data.readers import Source
 from brise.errors import InputError
 from brise.phrases import listing
-from brise.report import preparing, render, require_format
-from brise.report.paths import ending, require_folder
+from brise.report import ending, ready_for_a_report, render, require_folder, require_format
 from brise.text import say, storable
 
 # At Python's own 700, the collector scans a wide table's columns over and over, for a tenth of the whole time.
@@ -63,20 +63,19 @@ def run(arguments: argparse.Namespace) -> None:
     try:
         settings = with_flags(saved, arguments)
         settings = with_modality_flags(settings, arguments, bench)
-        analysis = (bench.several if settings.several else bench.analysis)(settings, show_progress)
+        outcome = bench.outcome(settings, show_progress)
     except InputError as error:
         for line in remedy_lines(error.message, settings, bench):
             error.add_note(line)
         raise
-    if set(kinds) - {"json"} and preparing.is_slow(analysis):
-        preparing.prepare(analysis, show_progress)
-        show_progress("", 1)
+    outcome = (ready_for_a_report if set(kinds) - {"json"} else describe)(outcome, show_progress)
+    show_progress("", 1)
     # The result comes first, so that a report that fails does not take it along.
-    say(render(analysis, "json").decode() if arguments.json else summary(analysis, bench))
+    say(render(outcome, "json").decode() if arguments.json else summary(outcome, bench))
     if arguments.save_settings:
-        save(arguments.save_settings, analysis.pinned_settings.to_json().encode())
+        save(arguments.save_settings, outcome.pinned_settings.to_json().encode())
     for path, kind in zip(arguments.report, kinds, strict=True):
-        save(path, render(analysis, kind, arguments.with_subjects))
+        save(path, render(outcome, kind, arguments.with_subjects))
 
 
 def _files_meant(path: str, bench: Workbench) -> list[str]:

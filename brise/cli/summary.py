@@ -6,20 +6,26 @@ from functools import partial
 
 import pandas as pd
 
-from brise.analysis.analysed import study_design
-from brise.analysis.analysis import Analysis
 from brise.analysis.checks.overlap import OF_BRISE
-from brise.analysis.finished import Finished, analyses_of
-from brise.analysis.several_groups.several import Several
-from brise.analysis.tables import several_tables, tables
-from brise.analysis.verdict import findings, other_assumption
-from brise.analysis.words import how_much
-from brise.analysis.words.several_paragraphs import leading_sentences
+from brise.analysis.outcome import Outcome
 from brise.analysis.workbench import Workbench
 from brise.cli.console import on_one_line
 from brise.cli.remedy_flags import remedy_lines
-from brise.messages import Message
+from brise.messages import Message, in_full
 from brise.phrases import listing
+from brise.present import tables
+from brise.present.pairs import comparisons, comparisons_remark, subjects_by_group
+from brise.present.results import variables_of_pairs
+from brise.present.separation import separation_sentences
+from brise.present.tables import balance
+from brise.present.verdict import (
+    OTHER_ASSUMPTION,
+    after_the_verdict,
+    assumption,
+    under_both_assumptions,
+    verdict,
+    which_pairs,
+)
 from brise.report.legible import long_names_of, with_short_names
 
 _WIDTH = 110  # about that of the widest table
@@ -38,15 +44,15 @@ _MOST_UNUSED = 20  # a report lists them all
 _TRY_OVERALL = "This project's overall test often finds more (--overall). Run now, it counts as a secondary analysis."
 
 
-def summary(analysis: Finished, bench: Workbench) -> str:
-    cohort = analysis.cohort
-    paragraph = partial(_paragraph, with_short_names(long_names_of(analysis)))
+def summary(outcome: Outcome, bench: Workbench) -> str:
+    cohort = outcome.cohort
+    paragraph = partial(_paragraph, with_short_names(long_names_of(outcome)))
 
     def told(message: Message, lead: str) -> str:
-        text = findings.in_full(message)
+        text = in_full(message)
         if message.examples:
             text += f" For example: {message.examples}."
-        return "\n".join([paragraph(text, lead), *remedy_lines(message, analysis.settings, bench)])
+        return "\n".join([paragraph(text, lead), *remedy_lines(message, outcome.settings, bench)])
 
     modalities = [
         f"{block.spec.name} ({block.spec.distance}, {block.used.sum():,} subjects): "
@@ -54,39 +60,40 @@ def summary(analysis: Finished, bench: Workbench) -> str:
         for block in cohort.blocks
     ]
     notes = [told(note, "Note: ") for note in cohort.dataset.notes + cohort.notes if not note.warning]
-    unused = listing((f"{name} ({why})" for name, why in analyses_of(analysis)[0].unused_columns.items()), _MOST_UNUSED)
-    notes += [told(check, "Note: ") for check in analysis.checks if check.kind in _ALWAYS_TOLD and not check.warning]
+    unused = listing((f"{name} ({why})" for name, why in outcome.contrasts[0].unused_columns.items()), _MOST_UNUSED)
+    notes += [told(check, "Note: ") for check in outcome.checks if check.kind in _ALWAYS_TOLD and not check.warning]
     sections = [
-        *(_of_several(analysis, paragraph) if isinstance(analysis, Several) else _of_two(analysis, paragraph)),
+        *(_of_two if outcome.only else _of_several)(outcome, paragraph),
         "\n".join(paragraph(text, "Modality: ") for text in modalities),
         "\n".join([*notes, paragraph(f"Not used: {unused}.", "Note: ")]),
-        "\n".join(told(check, "Warning: ") for check in analysis.checks if check.warning),
-        paragraph(findings.assumption(analysis.settings)),
+        "\n".join(told(check, "Warning: ") for check in outcome.checks if check.warning),
+        paragraph(assumption(outcome.settings)),
     ]
     return "\n\n".join(filter(None, sections))
 
 
-def _of_two(analysis: Analysis, paragraph: Callable[[str], str]) -> list[str]:
-    verdict = [analysis.verdict, *analysis.after_the_verdict]
-    could_find_more = analysis.can_reach_level and not analysis.conclusion.is_finding
-    if analysis.settings.primary == "c" and could_find_more and not analysis.result.overall:
-        verdict.append(_TRY_OVERALL)
-    shown = (tables.tests(analysis), analysis.flow, study_design.balance(analysis.result))
+def _of_two(outcome: Outcome, paragraph: Callable[[str], str]) -> list[str]:
+    (contrast,) = outcome.contrasts
+    answer = [verdict(outcome), *after_the_verdict(contrast)]
+    could_find_more = contrast.can_reach_level and not contrast.conclusion.is_finding
+    if contrast.settings.primary == "c" and could_find_more and not contrast.result.overall:
+        answer.append(_TRY_OVERALL)
+    shown = (tables.tests(contrast), tables.flow(contrast), balance(contrast.result))
     return [
-        "\n".join(map(paragraph, verdict)),
-        paragraph(" ".join(how_much.sentences(analysis))),
-        *(paragraph(f"{other_assumption.TITLE}: {said}") for said in analysis.under_both_assumptions),
+        "\n".join(map(paragraph, answer)),
+        paragraph(" ".join(separation_sentences(contrast))),
+        *(paragraph(f"{OTHER_ASSUMPTION}: {said}") for said in under_both_assumptions(contrast)),
         *map(_table, shown),
     ]
 
 
-def _of_several(several: Several, paragraph: Callable[[str], str]) -> list[str]:
+def _of_several(outcome: Outcome, paragraph: Callable[[str], str]) -> list[str]:
     return [
-        "\n".join(map(paragraph, [several.verdict, *several.sentences])),
-        _table(several_tables.comparisons(several)),
-        paragraph(several_tables.comparisons_remark(several)),
-        paragraph(" ".join(leading_sentences(several))) if several.any_pair.where else "",
-        _table(several_tables.subjects_by_group(several)),
+        "\n".join(map(paragraph, [verdict(outcome), *which_pairs(outcome)])),
+        _table(comparisons(outcome)),
+        paragraph(comparisons_remark(outcome)),
+        paragraph(" ".join(variables_of_pairs(outcome))) if outcome.contrasts[0].where else "",
+        _table(subjects_by_group(outcome)),
     ]
 
 

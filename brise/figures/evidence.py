@@ -5,11 +5,14 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import gammaln
 
-from brise.analysis.analysis import Analysis, Sweep
+from brise.analysis.comparing import Sweep
+from brise.analysis.conclusion import is_too_alike
+from brise.analysis.outcome import Contrast
 from brise.analysis.settings import EXTENSIONS, TEST_NAMES
-from brise.analysis.verdict.findings import TOO_ALIKE, is_too_alike, p_text, with_role
 from brise.figures import chart as c
 from brise.figures.chart import Axis, Bars, Chart, Line, Panel, Points
+from brise.phrases import p_text
+from brise.present.tests import TOO_ALIKE, with_role
 from brise.stats.results import Statistic
 
 _FARTHEST_DRAWN = 3  # times the bulk of the null; a statistic further out would squeeze that into a sliver
@@ -53,15 +56,15 @@ def null_distribution(test: Statistic, name: str, is_secondary: bool = False) ->
     )
 
 
-def against_chance(analysis: Analysis, test: str) -> Chart:
-    chart = null_distribution(getattr(analysis.result, test), TEST_NAMES[test], test != analysis.settings.primary)
-    if is_too_alike(analysis.result, test, analysis.settings.alpha):
+def against_chance(contrast: Contrast, test: str) -> Chart:
+    chart = null_distribution(getattr(contrast.result, test), TEST_NAMES[test], test != contrast.settings.primary)
+    if is_too_alike(contrast.result, test, contrast.settings.alpha):
         return replace(chart, caption=f"{chart.caption} {_LIKENESS}")
     return chart
 
 
-def across_k(analysis: Analysis, sweep: Sweep) -> Chart:
-    ks, alpha = sweep.table["k"].to_numpy(), analysis.settings.alpha
+def across_k(contrast: Contrast, sweep: Sweep) -> Chart:
+    ks, alpha = sweep.table["k"].to_numpy(), contrast.settings.alpha
     marks: list[c.Mark] = [Line([0, ks.max() + 1], np.log10([alpha, alpha]), c.RED, f"level {alpha:g}", 1, dashed=True)]
     lowest = np.log10(alpha)
     for test, colour in (("c", c.GREEN), ("v", c.PINK)):
@@ -69,7 +72,7 @@ def across_k(analysis: Analysis, sweep: Sweep) -> Chart:
         heights = np.log10(np.maximum(pvalues, 1e-300))
         lowest = min(lowest, heights.min())
         hover = [f"k = {k}\np: {p_text(pvalue)}" for k, pvalue in zip(ks, pvalues, strict=True)]
-        name = with_role(test, analysis.settings)
+        name = with_role(test, contrast.settings)
         marks += [
             Line(ks, heights, colour),
             Points(ks, heights, colour, name, 10 if test == "c" else 7, test == "v", hover=hover),
@@ -80,11 +83,11 @@ def across_k(analysis: Analysis, sweep: Sweep) -> Chart:
         f"p-value ({kind})", [f"{10.0**tick:g}" for tick in ticks], ticks, (1.08 * np.floor(lowest), -0.05 * lowest)
     )
     caption = (
-        f"A sensitivity check. Report the k that you chose beforehand ({analysis.result.k}), never the one with "
+        f"A sensitivity check. Report the k that you chose beforehand ({contrast.result.k}), never the one with "
         "the smallest p-value."
     )
-    if analysis.settings.primary in EXTENSIONS:
-        caption += f" These are the paper's tests; {TEST_NAMES[analysis.settings.primary]} was not repeated at other k."
-    if analysis.result.apart:
+    if contrast.settings.primary in EXTENSIONS:
+        caption += f" These are the paper's tests; {TEST_NAMES[contrast.settings.primary]} was not repeated at other k."
+    if contrast.result.apart:
         caption += f" {_LIKENESS}"
     return Chart("The p-value across k", caption, [Panel(marks, Axis("k, the number of neighbours"))], y, 320)

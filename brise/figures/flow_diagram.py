@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from brise.analysis.analysed.flow import Step, steps
-from brise.analysis.analysis import Analysis
+from brise.analysis.flow import Step, steps
+from brise.analysis.outcome import Contrast
 from brise.figures.chart import GREY, GROUPS, Axis, Boxes, Chart, Line, Mark, Panel
 from brise.figures.wrapping import wrapped
 
@@ -33,11 +33,11 @@ class _Box(NamedTuple):
         return (self.left + self.right) / 2
 
 
-def flow_diagram(analysis: Analysis) -> Chart:
-    everyone, *rest = steps(analysis.cohort, analysis.study, analysis.result)
+def flow_diagram(contrast: Contrast) -> Chart:
+    everyone, *rest = steps(contrast.cohort, contrast.study, contrast.result)
     ungrouped = [step for step in rest if not step.by_group]
     grouped, *later = [step for step in rest if step.by_group]
-    names = analysis.cohort.groups.names
+    names = contrast.cohort.groups.names
 
     [first] = _row([[_counted(everyone.heading, everyone.total)]], [_TRUNK], 0, [GREY])
     boxes, fork = [first], first.bottom + _GAP

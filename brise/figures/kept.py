@@ -4,17 +4,15 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from brise.analysis.analysed.study_design import analysed, has_design, lacking
-from brise.analysis.prepared import Prepared
 from brise.analysis.settings import TEST_NAMES, Settings
-from brise.analysis.several_groups.pair import against
-from brise.analysis.several_groups.pairwise import Places
-from brise.analysis.tables.describe import percent
+from brise.analysis.setup import Places, Setup
+from brise.analysis.study_design import analysed, has_design, lacking
 from brise.data.cohort.cohort import Cohort, SeveralCohort
 from brise.figures import chart as c
 from brise.figures.chart import Axis, Chart, Panel
 from brise.figures.missingness import bars_by_group, share_grid
 from brise.messages import Message
+from brise.phrases import against, percent
 from brise.stats.design.patterns import in_mixed_cell
 from brise.stats.study import Study
 
@@ -47,14 +45,14 @@ def kept_subjects(cohort: Cohort, settings: Settings, study: Study | None = None
     return Chart(_KEPT, caption, [panel], c.rows(labels), c.height_for(labels, 120, 50))
 
 
-def kept_by_pair(cohort: SeveralCohort, settings: Settings, prepared: Mapping[Places, Prepared | Message]) -> Chart:
+def kept_by_pair(cohort: SeveralCohort, settings: Settings, setups: Mapping[Places, Setup | Message]) -> Chart:
     """Who can be compared depends on the other group, so several groups have no one count."""
-    if len(prepared) > _MOST_PAIRS_LISTED:
-        return _kept_of_each_group(cohort, settings, prepared)
+    if len(setups) > _MOST_PAIRS_LISTED:
+        return _kept_of_each_group(cohort, settings, setups)
     tests = {"The overall test keeps": True} if settings.runs_overall else {}
     tests["BRISE-c keeps"] = False
     labels, shares, texts = [], [], []
-    for places, one in prepared.items():
+    for places, one in setups.items():
         pair = cohort.groups.pair(*places)
         size = int((pair.in_x | pair.in_y).sum())
         labels.append(c.wrapped(f"{against(pair.names)} (n = {size:,})", 56))
@@ -70,14 +68,12 @@ def kept_by_pair(cohort: SeveralCohort, settings: Settings, prepared: Mapping[Pl
     return Chart(_KEPT, _KEPT_BY_PAIR, [panel], c.rows(labels), c.height_for(labels, 90, 26))
 
 
-def _kept_of_each_group(
-    cohort: SeveralCohort, settings: Settings, prepared: Mapping[Places, Prepared | Message]
-) -> Chart:
+def _kept_of_each_group(cohort: SeveralCohort, settings: Settings, setups: Mapping[Places, Setup | Message]) -> Chart:
     sizes, overall = np.array([side.members.sum() for side in cohort.sides]), settings.primary == "overall"
     counts = np.full((len(sizes), len(sizes) + 1), np.nan)
     counts[:, -1] = [cohort.has_all[side.members].sum() for side in cohort.sides]
-    for (x, y), one in prepared.items():
-        if isinstance(one, Prepared):
+    for (x, y), one in setups.items():
+        if isinstance(one, Setup):
             in_x = one.cohort.in_x[analysed(one.study, overall)]
             counts[x, y], counts[y, x] = in_x.sum(), (~in_x).sum()
     texts = [["" if np.isnan(count) else f"{count:,.0f}" for count in row] for row in counts]

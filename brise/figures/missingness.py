@@ -6,13 +6,12 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from brise.analysis.tables.describe import percent
 from brise.data.cohort.cohort import MISSING, PARTLY, PATCHY_NAME, WHOLE, AnyCohort
-from brise.data.columns.together import known_in
+from brise.data.columns.number_blocks import known_in
 from brise.figures import chart as c
 from brise.figures.chart import Axis, Bars, Chart, Heatmap, Line, Panel, Points
 from brise.figures.labels import numbered, short_pattern
-from brise.phrases import counted
+from brise.phrases import counted, percent
 from brise.stats.design.patterns import find_patterns, name_pattern
 from brise.types import Floats, Ints
 

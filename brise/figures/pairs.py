@@ -2,41 +2,41 @@
 
 import numpy as np
 
-from brise.analysis.analysed.pair_map import PairMap
-from brise.analysis.analysis import Analysis
-from brise.analysis.tables.describe import percent
-from brise.analysis.verdict.findings import WITHIN_CHANCE, pair_readings
+from brise.analysis.maps import PairMap
+from brise.analysis.outcome import Contrast
 from brise.figures import chart as c
 from brise.figures.chart import Axis, Bars, Chart, Heatmap, Line, Panel, Points
 from brise.figures.labels import numbered, short_pattern
 from brise.figures.missingness import number_axis
+from brise.phrases import percent
+from brise.present.contributions import WITHIN_CHANCE, pair_readings
 
 _MOST_BARS = 10  # the caption sums up the rest
 _MOST_WITH_NUMBERS = 12  # patterns; with more, the cells are too small to write in
 
 
-def pair_names(analysis: Analysis) -> list[str]:
-    study = analysis.prepared.study
+def pair_names(contrast: Contrast) -> list[str]:
+    study = contrast.study
     names = [short_pattern(pattern, study.names) for pattern in study.design.patterns]
     return [f"within [{names[a]}]" if a == b else f"[{names[a]}] with [{names[b]}]" for a, b in study.design.pairs]
 
 
-def _if_secondary(analysis: Analysis, *tests: str) -> str:
-    return "" if analysis.settings.primary in tests else " (secondary)"
+def _if_secondary(contrast: Contrast, *tests: str) -> str:
+    return "" if contrast.settings.primary in tests else " (secondary)"
 
 
 def _on_two_lines(pair: str) -> str:
     return "\n".join(c.wrapped(part, 52) for part in pair.replace("] with [", "]\nwith [").split("\n"))
 
 
-def _contributions(analysis: Analysis, test: str) -> tuple[np.ndarray, np.ndarray]:
-    pairs = analysis.result.pairs
+def _contributions(contrast: Contrast, test: str) -> tuple[np.ndarray, np.ndarray]:
+    pairs = contrast.result.pairs
     return pairs[f"contribution_{test}"].to_numpy(), np.flatnonzero(pairs["in_v"] | (test == "c"))
 
 
-def contribution_matrix(analysis: Analysis, test: str) -> Chart:
-    study, names = analysis.prepared.study, pair_names(analysis)
-    values, included = _contributions(analysis, test)
+def contribution_matrix(contrast: Contrast, test: str) -> Chart:
+    study, names = contrast.study, pair_names(contrast)
+    values, included = _contributions(contrast, test)
     shown = sorted({pattern for pair in included for pattern in study.design.pairs[pair]})
     matrix = np.full((len(shown), len(shown)), np.nan)
     hover = [[""] * len(shown) for _ in shown]
@@ -63,7 +63,7 @@ def contribution_matrix(analysis: Analysis, test: str) -> Chart:
     if test == "c":
         caption += " A negative cell points against the overall direction."
     return Chart(
-        f"BRISE-{test} by pair of patterns{_if_secondary(analysis, test)}",
+        f"BRISE-{test} by pair of patterns{_if_secondary(contrast, test)}",
         caption,
         [Panel([grid], number_axis(len(shown)))],
         c.rows(labels),
@@ -71,8 +71,8 @@ def contribution_matrix(analysis: Analysis, test: str) -> Chart:
     )
 
 
-def contribution_bars(analysis: Analysis, test: str) -> Chart:
-    (values, included), names = _contributions(analysis, test), pair_names(analysis)
+def contribution_bars(contrast: Contrast, test: str) -> Chart:
+    (values, included), names = _contributions(contrast, test), pair_names(contrast)
     ranked = included[np.argsort(-np.abs(values[included]), kind="stable")]
     top, rest = ranked[:_MOST_BARS], ranked[_MOST_BARS:]
     labels, lengths = [_on_two_lines(names[pair]) for pair in top], values[top]
@@ -90,7 +90,7 @@ def contribution_bars(analysis: Analysis, test: str) -> Chart:
         others = "pair adds" if len(rest) == 1 else f"{len(rest):,} pairs add"
         caption += f" The other {others} {values[rest].sum():,.1f}."
     return Chart(
-        f"The pairs that make up BRISE-{test}{_if_secondary(analysis, test)}",
+        f"The pairs that make up BRISE-{test}{_if_secondary(contrast, test)}",
         caption,
         [Panel([bars], x)],
         c.rows(labels),
@@ -98,12 +98,12 @@ def contribution_bars(analysis: Analysis, test: str) -> Chart:
     )
 
 
-def directions(analysis: Analysis) -> Chart:
-    pairs, (x, y) = analysis.result.pairs, analysis.result.groups
+def directions(contrast: Contrast) -> Chart:
+    pairs, (x, y) = contrast.result.pairs, contrast.result.groups
     z_x, z_y = pairs["z_x"].to_numpy(), pairs["z_y"].to_numpy()
     reach = 1.15 * max(3, np.abs(z_x).max(), np.abs(z_y).max())
-    readings = np.array(pair_readings(analysis.result, analysis.settings.alpha))
-    hover = np.array([f"{name}\n{reading}" for name, reading in zip(pair_names(analysis), readings, strict=True)])
+    readings = np.array(pair_readings(contrast.result, contrast.settings.alpha))
+    hover = np.array([f"{name}\n{reading}" for name, reading in zip(pair_names(contrast), readings, strict=True)])
     clear = readings != WITHIN_CHANCE
     corners = [
         "each group keeps to itself",
@@ -135,7 +135,7 @@ def directions(analysis: Analysis) -> Chart:
     )
     limits = (-reach, reach * 1.1)
     return Chart(
-        f"Which way the pairs point{_if_secondary(analysis, 'c', 'v')}",
+        f"Which way the pairs point{_if_secondary(contrast, 'c', 'v')}",
         caption,
         [Panel(marks, Axis(f"z for {x}", limits=limits))],
         Axis(c.wrapped(f"z for {y}", 44), limits=limits),

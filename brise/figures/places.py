@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from brise.analysis.verdict.findings import p_phrase
-from brise.analysis.verdict.where import NOT_MARKED, SHAPE, Where
+from brise.analysis.where import Where
 from brise.figures import chart as c
 from brise.figures.chart import Axis, Chart, Heatmap, Line, Panel, Points
-from brise.phrases import counted
+from brise.phrases import counted, p_phrase
+from brise.present.where import NOT_MARKED, SHAPE, how_compared, reading_aids, withheld
 
 _MOST_EFFECTS = 20  # about a screenful; the table has them all
 _MARKED, _UNMARKED = "#00664A", "#E4E4E4"
@@ -31,7 +31,7 @@ def kinds_grid(where: Where) -> Chart:
     caption = ["P-values are adjusted over the whole grid. The kinds are a guide: one can pass for another.", SHAPE]
     if where.test == "adaptive":
         caption.append("A modality is tested as a whole, so a variable can stand out where its modality does not.")
-    if where.withheld:
+    if withheld(where):
         caption.append(NOT_MARKED)
     return Chart(
         _title("Which modalities differ, and how" if where.groups_differ else "The modalities, one by one", where),
@@ -63,9 +63,9 @@ def forest(where: Where) -> Chart | None:
     if len(top) < len(where.variables):
         shown = f"The {len(top)} clearest of {shown}"
     caption = [
-        f"{shown}, {where.compared}. P-values are adjusted over all of them. The 95% intervals are not, and the "
+        f"{shown}, {how_compared(where)}. P-values are adjusted over all of them. The 95% intervals are not, and the "
         "top of a long list tends to overstate its effects.",
-        *where.reading_aids(top),
+        *reading_aids(where, top),
     ]
     if len(panels) > 1:
         caption.insert(1, "Variables with two values stand at the right, in percentage points.")

@@ -2,27 +2,27 @@
 
 import numpy as np
 
-from brise.analysis.analysis import Analysis
-from brise.analysis.words import how_much
+from brise.analysis.outcome import Contrast
 from brise.figures import chart as c
 from brise.figures.chart import Axis, Bars, Chart, Line, Panel, Points
+from brise.present.separation import BY_MODALITY_REMARK
 from brise.stats.separation.interval import CHANCE
 
 _BINS = (8, 36)  # the fewest and the most
 _HALF_WIDTH = 54  # characters; the first screen gives the scores half of its width
 
 
-def held_out_scores(analysis: Analysis, height: int = 230) -> Chart | None:
+def held_out_scores(contrast: Contrast, height: int = 230) -> Chart | None:
     """Two histograms back to back, each in shares of its own group, so that a small group shows as well."""
-    if analysis.separation is None:
+    if contrast.separation is None:
         return None
-    scores, in_x = analysis.separation.scores, analysis.study.in_x
+    scores, in_x = contrast.separation.scores, contrast.study.in_x
     sides = [scores[side & ~np.isnan(scores)] for side in (in_x, ~in_x)]
     count = int(np.clip(2 * np.sqrt(min(map(len, sides))), *_BINS))
     edges = np.histogram_bin_edges(np.concatenate(sides), count)
     middles, width = (edges[1:] + edges[:-1]) / 2, edges[1] - edges[0]
     marks = []
-    for side, name, colour, sign in zip(sides, analysis.result.groups, c.GROUPS, (1, -1), strict=True):
+    for side, name, colour, sign in zip(sides, contrast.result.groups, c.GROUPS, (1, -1), strict=True):
         counts = np.histogram(side, edges)[0]
         hover = [f"{count:,} of {len(side):,}" for count in counts]
         label = f"{name} (n = {len(side):,})"
@@ -31,13 +31,13 @@ def held_out_scores(analysis: Analysis, height: int = 230) -> Chart | None:
         "Each subject's score comes from rules that were learned without that subject, and is relative to comparable "
         "subjects. Bars are shares of each group. The less the two shapes overlap, the more the groups differ."
     )
-    x = Axis(c.wrapped(f"Score: higher is more like “{analysis.result.groups[0]}”", _HALF_WIDTH))
+    x = Axis(c.wrapped(f"Score: higher is more like “{contrast.result.groups[0]}”", _HALF_WIDTH))
     return Chart("The groups' held-out scores", caption, [Panel(marks, x)], Axis(hidden=True), height)
 
 
-def by_modality(analysis: Analysis) -> Chart | None:
+def by_modality(contrast: Contrast) -> Chart | None:
     """None for a single modality, which would repeat the whole."""
-    found = analysis.separation
+    found = contrast.separation
     if found is None or len(found.modalities) < 2:
         return None
     table = found.modalities.sort_values("auc", ascending=False, kind="stable")
@@ -53,6 +53,6 @@ def by_modality(analysis: Analysis) -> Chart | None:
     ]
     x = Axis("Separation (cross-validated AUC)", limits=(min(low.min(), CHANCE) - 0.03, 1.01))
     return Chart(
-        "Separation by modality", how_much.BY_MODALITY_REMARK, [Panel(marks, x)], c.rows(labels),
+        "Separation by modality", BY_MODALITY_REMARK, [Panel(marks, x)], c.rows(labels),
         c.height_for(labels, 110, 26),
     )  # fmt: skip

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from brise.analysis.analysed.shown import naming_people, with_values
-from brise.analysis.analysed.study_design import in_brief
-from brise.analysis.analysed.subject_places import Places, place_subjects
-from brise.analysis.analysis import Analysis
-from brise.analysis.tables.characteristics import label_of
+from brise.analysis.maps import SubjectMap, place_subjects
+from brise.analysis.outcome import Contrast
+from brise.analysis.plotted import naming_people, with_values
+from brise.analysis.study_design import in_brief
+from brise.data.columns.column_types import label_of
 from brise.data.table import Column, unique_names
 from brise.errors import InputError
 from brise.figures import chart as c
@@ -25,22 +25,22 @@ _LAYERS = 8  # the colours are drawn in turns, so that the last does not hide th
 _FRAMES_ACROSS, _FRAME_STEP, _FRAME_MARGIN = 3, 2.8, 1.1  # each island is scaled to lie within -1 and 1
 
 
-def colourings(analysis: Analysis) -> dict[str, Column | None]:
+def colourings(contrast: Contrast) -> dict[str, Column | None]:
     """What the map can be coloured by, the design's columns first. A column has a value per subject of the cohort."""
-    cohort = analysis.cohort
+    cohort = contrast.cohort
     design = {one.name: one for one in (*cohort.adjusters, cohort.clusters) if one}
-    others = (cohort.dataset.profiles[name].column for name in with_values(analysis) if name not in design)
+    others = (cohort.dataset.profiles[name].column for name in with_values([contrast]) if name not in design)
     few = [one for one in others if 1 < len(one.distinct) <= _MOST_VALUES and one.name != cohort.groups.column.name]
     columns = [*design.values(), *(one.take(cohort.rows) for one in few)]
     names = unique_names([GROUP, PATTERN, *(one.name for one in columns)])
     return dict(zip(names, [None, None, *columns], strict=True))
 
 
-def subject_map(analysis: Analysis, colour_by: str = GROUP, places: Places | None = None) -> Chart:
+def subject_map(contrast: Contrast, colour_by: str = GROUP, places: SubjectMap | None = None) -> Chart:
     """`places` spares laying the subjects out again for another colouring."""
-    places = places or place_subjects(analysis)
-    about, levels = _levels(analysis, places, colour_by)
-    points, marks = _framed(places, analysis.study.names)
+    places = places or place_subjects(contrast)
+    about, levels = _levels(contrast, places, colour_by)
+    points, marks = _framed(places, contrast.study.names)
     size, opacity = (9, 0.8) if len(points) < 300 else (6, 0.7) if len(points) < 2000 else (4, 0.6)
     key = {}
     for level in levels:
@@ -53,17 +53,17 @@ def subject_map(analysis: Analysis, colour_by: str = GROUP, places: Places | Non
                 marks.append(Points(points[who, 0], points[who, 1], colour, size=size, hover=[level.name] * len(who)))
     axis = Axis(absent=True)
     title = f"Map of the subjects, by {about}"
-    return Chart(title, _caption(analysis, places), [Panel(marks, axis)], axis, 520, key, true_distances=True)
+    return Chart(title, _caption(contrast, places), [Panel(marks, axis)], axis, 520, key, true_distances=True)
 
 
-def _levels(analysis: Analysis, places: Places, colour_by: str) -> tuple[str, list[Level]]:
-    shown, cohort = places.shown, analysis.cohort
+def _levels(contrast: Contrast, places: SubjectMap, colour_by: str) -> tuple[str, list[Level]]:
+    shown, cohort = places.shown, contrast.cohort
     if colour_by == GROUP:
         return GROUP, [Level(*group, colour) for group, colour in zip(shown.groups, c.PALETTE, strict=False)]
     if colour_by == PATTERN:
-        names = [short_pattern(pattern, analysis.study.names) for pattern in shown.patterns]
+        names = [short_pattern(pattern, contrast.study.names) for pattern in shown.patterns]
         return PATTERN, coloured(shown.pattern_of.astype(float), names)
-    options = colourings(analysis)
+    options = colourings(contrast)
     if (column := options.get(colour_by)) is None:
         text = f"The map cannot be coloured by '{colour_by}'. Choose from: {listing(options, _MOST_VALUES)}."
         raise InputError(text, kind="bad-option")
@@ -86,7 +86,7 @@ def _in_quarters(column: Column) -> Column:
     return column.recoded(np.searchsorted(cuts, column.distinct).tolist(), names)
 
 
-def _framed(places: Places, names: list[str]) -> tuple[Floats, list[c.Mark]]:
+def _framed(places: SubjectMap, names: list[str]) -> tuple[Floats, list[c.Mark]]:
     """Islands have no common scale or direction, so each gets a frame, named by its modalities."""
     islands = np.unique(places.island)
     if len(islands) < 2:
@@ -103,7 +103,7 @@ def _framed(places: Places, names: list[str]) -> tuple[Floats, list[c.Mark]]:
     return points, [Boxes(left, right, bottom, top, c.GREY, filled=False), Points(x, top, "#00000000", texts=titles)]
 
 
-def _caption(analysis: Analysis, places: Places) -> str:
+def _caption(contrast: Contrast, places: SubjectMap) -> str:
     said = [
         "Each point is a subject, placed by the modalities that it has. The groups play no part, and nothing is filled "
         "in. The map keeps only the two directions in which subjects vary most, so it is no test: groups that overlap "
@@ -116,13 +116,13 @@ def _caption(analysis: Analysis, places: Places) -> str:
     same_island = places.island[first, None] == places.island[first]
     if same_island.sum() > len(patterns):
         said.append("Patterns are brought to a like spread, so a subject with fewer modalities is placed less surely.")
-        if any(one.type != "numeric" for block in analysis.cohort.blocks for one in block.profiles):
+        if any(one.type != "numeric" for block in contrast.cohort.blocks for one in block.profiles):
             said.append("Categories and grades can make clumps or streaks, which may differ from pattern to pattern.")
     if (same_island & ~(patterns @ patterns.T)).any():
         said.append("Some patterns share no modality, and are related only through subjects of other patterns.")
     if not same_island.all():
         said.append("No shared modality links the frames, so places in different frames cannot be compared.")
-    if in_brief(analysis.cohort):
+    if in_brief(contrast.cohort):
         said.append("Unlike the test, it is not adjusted for anything.")
     placeable = len(places.shown.subjects) - places.unplaced
     if len(places.drawn) < placeable:

@@ -1,24 +1,22 @@
-"""One variable's values by group: points over boxes, or proportions."""
+"""One variable's values by group, on an axis that suits them."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
-from brise.analysis.analysed.shown import Shown, analysed_subjects
-from brise.analysis.finished import Finished
-from brise.analysis.tables.characteristics import label_of
-from brise.analysis.tables.describe import percent
-from brise.analysis.words.one_variable import effect_sentences
+from brise.analysis.outcome import Outcome
+from brise.analysis.plotted import Plotted, analysed_subjects
 from brise.data.cohort.groups import Group
-from brise.data.columns.column_types import Profile
+from brise.data.columns.column_types import Profile, label_of
 from brise.figures import chart as c
 from brise.figures.chart import Axis, Bars, Boxes, Chart, Line, Panel, Points
 from brise.figures.labels import short_pattern
 from brise.figures.levels import coloured
-from brise.figures.value_axis import ValueAxis
 from brise.figures.wrapping import most_lines, within
+from brise.phrases import percent
+from brise.present.variables import effect_sentences
 from brise.types import Bools, Floats
 
 _MOST_ROWS = 16  # with their headings, about a page; the smallest patterns are pooled to keep to it
@@ -29,6 +27,12 @@ _WHISKER = 1.5  # box lengths, as Tukey has it
 _HALF_BOX, _HALF_JITTER = 0.36, 0.27  # of a row's height
 _NARROWEST_WITH_TEXT = 0.07  # share of a bar that holds a percentage
 _LABEL_WIDTH = 40  # characters
+_SQUEEZED = 0.2  # of a plain axis; if three quarters of the values lie in its first so much, boxes cannot be read
+_FEWEST_VALUES = 10  # different ones; a few small counts read better as they are
+_LEAST_RATIO = 20  # of largest to smallest, under which logarithms change little
+_ZERO_GAP = 0.15  # of the logarithms' range, between zero's place and the smallest positive value
+_MOST_TICKS = 9
+_STEPS_IN_A_DECADE = ((1, 2, 5), (1, 3), (1,))
 
 
 class _Row(NamedTuple):
@@ -37,17 +41,60 @@ class _Row(NamedTuple):
     colour: str
 
 
-def variable_plot(analysis: Finished, column: str, by_pattern: bool = False) -> Chart:
+@dataclass(frozen=True)
+class ValueAxis:
+    positive: tuple[float, float] | None = None  # the smallest and largest such value, if the axis is logarithmic
+    has_zeros: bool = False
+
+    @classmethod
+    def suiting(cls, values: Floats) -> "ValueAxis":
+        positive = values[values > 0]
+        if values.min() < 0 or len(np.unique(positive)) < _FEWEST_VALUES:
+            return cls()
+        smallest, largest = float(positive.min()), float(positive.max())
+        is_squeezed = np.quantile(values, 0.75) - values.min() < _SQUEEZED * np.ptp(values)
+        if is_squeezed and largest > _LEAST_RATIO * smallest:
+            return cls((smallest, largest), len(positive) < len(values))
+        return cls()
+
+    @property
+    def remark(self) -> str:
+        if not self.positive:
+            return ""
+        zeros = ", with zeros set apart at the left" if self.has_zeros else ""
+        return f"The values are very skewed, so the axis is logarithmic{zeros}."
+
+    def places(self, values: Floats) -> Floats:
+        if not self.positive:
+            return values
+        low, high = np.log10(self.positive)
+        return np.log10(np.maximum(values, 10 ** (low - _ZERO_GAP * (high - low))))
+
+    def axis(self, title: str) -> Axis:
+        if not self.positive:
+            return Axis(title)
+        smallest, largest = self.positive
+        powers = range(int(np.floor(np.log10(smallest))), int(np.log10(largest)) + 1)
+        for steps in _STEPS_IN_A_DECADE:
+            ticks = [step * 10.0**power for power in powers for step in steps]
+            ticks = [tick for tick in ticks if smallest <= tick <= largest]
+            if len(ticks) <= _MOST_TICKS:
+                break
+        ticks = [*([0.0] if self.has_zeros else []), *ticks[:: -(-len(ticks) // _MOST_TICKS)]]
+        return Axis(f"{title}, log scale", [f"{tick:,.7g}" for tick in ticks], self.places(np.array(ticks)))
+
+
+def variable_plot(outcome: Outcome, column: str, by_pattern: bool = False) -> Chart:
     """The analysed subjects' values as recorded, with what the test says of the variable."""
-    shown, dataset = analysed_subjects(analysis), analysis.cohort.dataset
+    shown, dataset = analysed_subjects(outcome), outcome.cohort.dataset
     one = dataset.profiles[dataset.column(column, "a variable to plot").name]
-    values = one.column.values[analysis.cohort.rows[shown.subjects]]
-    sections = _patterns(shown, analysis.cohort.brise_names, ~np.isnan(values)) if by_pattern else []
+    values = one.column.values[outcome.cohort.rows[shown.subjects]]
+    sections = _patterns(shown, outcome.cohort.brise_names, ~np.isnan(values)) if by_pattern else []
     chart = by_group(one, values, shown.groups, sections)
-    return replace(chart, caption=" ".join([*effect_sentences(analysis, one.column.name), chart.caption]))
+    return replace(chart, caption=" ".join([*effect_sentences(outcome, one.column.name), chart.caption]))
 
 
-def _patterns(shown: Shown, names: Sequence[str], has_value: Bools) -> list[Group]:
+def _patterns(shown: Plotted, names: Sequence[str], has_value: Bools) -> list[Group]:
     """Those with any value, the largest first."""
     counts = np.bincount(shown.pattern_of[has_value], minlength=len(shown.patterns))
     order = np.argsort(-counts, kind="stable")[: np.count_nonzero(counts)]

@@ -1,19 +1,23 @@
 """One document, and a writer for each format."""
 
+import os
 from importlib import import_module
+from pathlib import Path
 from typing import Literal
 
 import pandas as pd
 
-from brise.analysis.finished import Finished
-from brise.analysis.saving.several_json import several_json
-from brise.analysis.several_groups.several import Several
+from brise.analysis.comparing import describe, sweep_k
+from brise.analysis.outcome import Outcome
 from brise.errors import InputError
-from brise.report.document import build_document, table_one_in_print, table_one_listing, variables_listing
+from brise.present.stored import result_json
+from brise.present.table_one import table_one
+from brise.report.document import build_document, table_one_in_print, table_one_listing
 from brise.report.legible import legible, long_names_of
-from brise.report.parts import Listing, Part, present
-from brise.report.several_document import build_several_document
+from brise.report.parts import Listing, Part
+from brise.types import Progress, silent
 
+_QUICK_VALUES, _QUICK_SUBJECTS = 500_000, 5000  # over all pairs; a report of fewer takes a few seconds
 MEDIA_TYPES = {
     "html": "text/html",
     "pdf": "application/pdf",
@@ -32,19 +36,31 @@ def require_format(kind: str) -> str:
     return kind
 
 
-def render(analysis: Finished, kind: str, with_subjects: bool = False) -> bytes:
+def is_slow(outcome: Outcome) -> bool:
+    subjects = sum(len(one.cohort.rows) for one in outcome.contrasts)
+    return subjects > _QUICK_SUBJECTS or subjects * outcome.cohort.width > _QUICK_VALUES
+
+
+def ready_for_a_report(outcome: Outcome, progress: Progress = silent) -> Outcome:
+    """With the slow parts worked out, so that their progress can be shown. To do so again costs nothing."""
+    outcome = describe(outcome, progress, variables=True)
+    progress("Making Table 1", 0)
+    _ = table_one(outcome).table
+    if outcome.only:
+        sweep_k(outcome.only, progress)
+    return outcome
+
+
+def render(outcome: Outcome, kind: str, with_subjects: bool = False) -> bytes:
     if require_format(kind) == "json":
-        return (several_json(analysis) if isinstance(analysis, Several) else analysis.to_json()).encode()
-    if isinstance(analysis, Several):
-        return _written(build_several_document(analysis, with_subjects, in_print=kind != "xlsx"), kind, analysis)
-    parts = build_document(analysis, with_subjects)
-    return _written([*parts, *present([variables_listing(analysis)])] if kind == "xlsx" else parts, kind, analysis)
+        return result_json(describe(outcome)).encode()
+    outcome = ready_for_a_report(outcome)
+    return _written(build_document(outcome, with_subjects, in_print=kind != "xlsx"), kind, outcome)
 
 
-def render_table_one(analysis: Finished, kind: Literal["docx", "xlsx"]) -> bytes:
-    return _written(
-        [table_one_listing(analysis)] if kind == "xlsx" else [*table_one_in_print(analysis)], kind, analysis
-    )
+def render_table_one(outcome: Outcome, kind: Literal["docx", "xlsx"]) -> bytes:
+    outcome = describe(outcome, variables=True)
+    return _written([table_one_listing(outcome)] if kind == "xlsx" else [*table_one_in_print(outcome)], kind, outcome)
 
 
 def render_table(table: pd.DataFrame) -> bytes:
@@ -52,8 +68,24 @@ def render_table(table: pd.DataFrame) -> bytes:
     return import_module("brise.report.to_xlsx").write([Listing("Table", table)])
 
 
-def _written(parts: list[Part], kind: str, analysis: Finished) -> bytes:
+def _written(parts: list[Part], kind: str, outcome: Outcome) -> bytes:
     if kind != "xlsx":  # which holds names in full
-        parts = legible(parts, long_names_of(analysis))
+        parts = legible(parts, long_names_of(outcome))
     # Each writer's library is loaded only when its format is asked for.
     return import_module(f"brise.report.to_{kind}").write(parts)
+
+
+def ending(file: Path) -> str:
+    return file.suffix.lower().lstrip(".")
+
+
+def require_folder(file: Path) -> None:
+    if not file.parent.is_dir():
+        text = f"There is no folder {file.parent} to write {file.name} in. Make it first."
+        raise InputError(text, kind="unknown-folder")
+
+
+def file_to_write(path: str | os.PathLike[str]) -> Path:
+    file = Path(path)
+    require_folder(file)
+    return file

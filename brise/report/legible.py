@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 
-from brise.analysis.finished import Finished
+from brise.analysis.outcome import Outcome
 from brise.figures.chart import Chart
 from brise.figures.wrapping import LONGEST, shortened
 from brise.report.parts import OnePage, Part, Simple, Text
@@ -37,9 +37,9 @@ def with_short_names(long_names: Iterable[str]) -> Callable[[str], str]:
     return as_shown
 
 
-def long_names_of(analysis: Finished) -> list[str]:
-    cohort = analysis.cohort
-    names = [analysis.settings.title, *cohort.groups.names, *cohort.groups.found_names, *cohort.names]
+def long_names_of(outcome: Outcome) -> list[str]:
+    cohort = outcome.cohort
+    names = [outcome.settings.title, *cohort.groups.names, *cohort.groups.found_names, *cohort.names]
     for name, profile in cohort.dataset.profiles.items():
         names += [name, profile.column.label]
     for block in cohort.blocks:

@@ -4,15 +4,13 @@ import base64
 import os
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
-from typing import Any
 
 from jinja2 import Environment
 
-from brise.analysis.analysis import Analysis
-from brise.analysis.finished import Finished
-from brise.analysis.several_groups.several import Several
+from brise.analysis.outcome import Contrast, Outcome
+from brise.data.cohort.cohort import Cohort
 from brise.errors import InputError, within_memory
 from brise.figures import missingness, pairs, places, separation
 from brise.figures.chart import Chart
@@ -20,13 +18,13 @@ from brise.figures.flow_diagram import flow_diagram
 from brise.figures.pair_matrix import pair_matrix
 from brise.figures.still import MEDIA_TYPES, draw
 from brise.figures.subject_map import subject_map
+from brise.report import ending, file_to_write
 from brise.report.first_page import summary
 from brise.report.legible import legible, long_names_of
 from brise.report.parts import Part
-from brise.report.paths import ending, file_to_write
 from brise.text import visible
 
-_CHARTS: dict[str, Callable[[Analysis], Chart | None]] = {
+_CHARTS: dict[str, Callable[[Contrast], Chart | None]] = {
     "scores": separation.held_out_scores,
     "separation": separation.by_modality,
     "effects": lambda analysis: places.forest(analysis.where) if analysis.where else None,
@@ -35,14 +33,10 @@ _CHARTS: dict[str, Callable[[Analysis], Chart | None]] = {
     "patterns": lambda analysis: missingness.upset(analysis.cohort),
     "contributions": lambda analysis: pairs.contribution_bars(analysis, "c"),
 }
-_CHARTS_OF_SEVERAL: dict[str, Callable[[Several], Chart | None]] = {
-    "pairs": pair_matrix,
-    "patterns": lambda several: missingness.upset(several.cohort),
-}
 
 
-def summary_html(analysis: Finished) -> str:
-    return _html(legible(summary(analysis), long_names_of(analysis)))
+def summary_html(outcome: Outcome) -> str:
+    return _html(legible(summary(outcome), long_names_of(outcome)))
 
 
 def _html(parts: list[Part]) -> str:
@@ -86,17 +80,19 @@ class Figure:
 class Figures(Mapping[str, Figure]):
     """Those that apply to an analysis. One that is asked for by name is made alone."""
 
-    def __init__(self, analysis: Finished) -> None:
-        self._analysis = analysis
-        self._charts: Mapping[str, Callable[[Any], Chart | None]] = (
-            _CHARTS_OF_SEVERAL if isinstance(analysis, Several) else _CHARTS
-        )
+    def __init__(self, outcome: Outcome) -> None:
+        self._charts: dict[str, Callable[[], Chart | None]] = {
+            "pairs": partial(pair_matrix, outcome),
+            "patterns": partial(missingness.upset, outcome.cohort),
+        }
+        if isinstance(outcome.cohort, Cohort):
+            self._charts = {name: partial(make, outcome.contrasts[0]) for name, make in _CHARTS.items()}
         self._made: dict[str, Chart | None] = {}
 
     @within_memory()
     def _chart(self, name: str) -> Chart | None:
         if name in self._charts and name not in self._made:
-            self._made[name] = self._charts[name](self._analysis)
+            self._made[name] = self._charts[name]()
         return self._made.get(name)
 
     @cached_property

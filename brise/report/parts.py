@@ -8,9 +8,9 @@ from typing import Literal
 
 import pandas as pd
 
-from brise.analysis.tables import tables
 from brise.figures.chart import Chart
 from brise.figures.wrapping import shortened, unbroken
+from brise.present import tables
 
 _MOST_ROWS = 40  # about a page
 # In characters. A heading is repeated on every page, so one that is taller than a page would never let a table end.

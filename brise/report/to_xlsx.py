@@ -8,8 +8,8 @@ import xlsxwriter
 from xlsxwriter.format import Format
 from xlsxwriter.worksheet import Worksheet
 
-from brise.analysis.tables.tables import is_pvalue
 from brise.figures.wrapping import shortened
+from brise.present.tables import PVALUES
 from brise.report.parts import Listing, Part, Text, flattened
 from brise.text import visible
 
@@ -49,7 +49,7 @@ def write(parts: list[Part]) -> bytes:
                     elif isinstance(cell, bool):
                         sheet.write_boolean(row, column, cell)
                     elif not pd.isna(cell):
-                        shown = pvalues if is_pvalue(heading) else decimals
+                        shown = pvalues if (heading in PVALUES) else decimals
                         sheet.write_number(row, column, cell, shown if isinstance(cell, float) else None)
             sheet.autofit(450)
             _write_text(sheet, len(part.table) + 2, 0, part.remark)

@@ -7,12 +7,12 @@ import pandas as pd
 import streamlit as st
 
 from brise.analysis.settings import SETTINGS, settings_of
-from brise.analysis.tables.preview import unused_columns
 from brise.data.choices import EVERY, ColumnType, Topic
 from brise.data.columns.column_types import MEASUREMENTS
 from brise.data.subjects.dataset import Dataset
 from brise.data.table import match_name
 from brise.phrases import counted
+from brise.present.preview import unused_columns
 from brise.ui import session, stages, widgets
 
 _MOST_SUSPECTS = 30  # each is a control, and hundreds would make the page slow

@@ -11,8 +11,7 @@ import streamlit as st
 
 from brise import limits
 from brise.analysis.settings import NO_GROUPS, Settings
-from brise.data.cohort.groups import groups_by_value, suggest_group, value_counts
-from brise.data.cohort.several_groups import choose_several
+from brise.data.cohort.groups import choose_several, groups_by_value, suggest_group, value_counts
 from brise.data.remedies import CHOOSE_AMONG
 from brise.data.subjects.dataset import Dataset
 from brise.data.table import Column, match_name

@@ -4,19 +4,16 @@ import numpy as np
 import streamlit as st
 
 from brise import limits
+from brise.analysis import remedies
+from brise.analysis.checks import early_warnings
 from brise.analysis.demos import Demo, demos
 from brise.analysis.settings import Settings
-from brise.analysis.several_groups.before_pairs import early_warnings
-from brise.analysis.ways_out import remedies
 from brise.data.choices import Topic
-from brise.data.cohort.cohort import AnyCohort, Cohort
 from brise.data.cohort.groups import Groups
-from brise.data.cohort.several_groups import SeveralGroups
 from brise.data.remedies import ALL_PAIRS, PROPOSE_AFRESH
 from brise.data.subjects.dataset import Dataset
 from brise.data.subjects.pivoting import LONG_FORM
 from brise.errors import InputError
-from brise.messages import Message
 from brise.phrases import counted, in_a_row
 from brise.ui import controls, data_columns, data_groups, data_options, data_preview, notices, session, stages, widgets
 
@@ -116,7 +113,7 @@ def _next_steps() -> None:
     if settings.group is None:
         return
     try:
-        cohort = stages.bench().any_cohort(settings)
+        cohort = stages.bench().cohort(settings)
     except InputError as error:
         notices.refusal(error)
         if settings.modalities is not None and PROPOSE_AFRESH not in error.message.remedies:
@@ -133,7 +130,9 @@ def _next_steps() -> None:
     notices.unassigned(cohort)
     owner = (cohort, settings.min_per_group, settings.primary)
     with st.spinner("Checking the groups"):
-        warnings = stages.bench().remember("early warnings", owner, lambda: _early_warnings(cohort, settings))
+        warnings = stages.bench().remember(
+            "early warnings", owner, lambda: early_warnings(cohort, stages.bench().pairs(settings), settings)
+        )
     for warning in warnings:
         notices.check(warning)
     with st.container(horizontal=True):
@@ -141,18 +140,12 @@ def _next_steps() -> None:
         widgets.go("Skip to the result", "results", primary=False)
 
 
-def _comparing(groups: Groups | SeveralGroups) -> str:
+def _comparing(groups: Groups) -> str:
     sized = [f"“{name}” ({who.sum():,})" for name, who in zip(groups.names, groups.members, strict=True)]
-    if len(sized) == 2 or isinstance(groups, Groups):
+    if len(sized) == 2:
         return "Comparing {} with {}.".format(*sized)
     comparisons = counted(len(groups.pairs), "comparison")
     if groups.reference is None:
         return f"Comparing all pairs of {in_a_row(sized, limits.GROUPS)}: {comparisons}."
     reference = sized.pop(groups.reference)
     return f"Comparing each of {in_a_row(sized, limits.GROUPS)} with {reference}: {comparisons}."
-
-
-def _early_warnings(cohort: AnyCohort, settings: Settings) -> list[Message]:
-    if isinstance(cohort, Cohort):
-        return early_warnings(cohort, settings)
-    return stages.pair_cohorts().early_warnings(settings)

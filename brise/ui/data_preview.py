@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from brise.analysis.tables.preview import ABOUT_A_COLUMN, LEFT_OUT, previews
+from brise.present.preview import ABOUT_A_COLUMN, LEFT_OUT, previews
 from brise.text import visible
 from brise.ui import session, stages, widgets
 

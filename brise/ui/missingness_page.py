@@ -5,8 +5,9 @@ from functools import partial
 
 import streamlit as st
 
-from brise.analysis.analysed.study_design import has_design
 from brise.analysis.settings import Settings
+from brise.analysis.setup import Setup
+from brise.analysis.study_design import has_design
 from brise.data.cohort.cohort import AnyCohort, Cohort, SeveralCohort
 from brise.errors import InputError
 from brise.figures import missingness
@@ -21,9 +22,14 @@ def _kept(cohort: AnyCohort, settings: Settings) -> Chart | None:
     with suppress(InputError):
         if isinstance(cohort, SeveralCohort):
             with st.spinner("Counting who is kept in each pair"):
-                return kept_by_pair(cohort, settings, bench.prepared_pairs(settings))
-        if isinstance(cohort, Cohort) and has_design(cohort):  # otherwise the cohort can say who is kept
-            study = bench.prepared(settings).study
+                return kept_by_pair(cohort, settings, bench.setups(settings))
+        # Without a design, the cohort can say who is kept.
+        if (
+            isinstance(cohort, Cohort)
+            and has_design(cohort)
+            and isinstance(setup := bench.setups(settings)[0, 1], Setup)
+        ):
+            study = setup.study
     return kept_subjects(cohort, settings, study) if isinstance(cohort, Cohort) else None
 
 

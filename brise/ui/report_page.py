@@ -4,17 +4,17 @@ from functools import partial
 
 import streamlit as st
 
-from brise.analysis.analysis import Analysis
-from brise.analysis.finished import Finished
 from brise.analysis.naming import shown_names
-from brise.analysis.saving.script import SETTINGS_FILE, replay_script
-from brise.analysis.words.methods import CITATION
-from brise.analysis.words.paragraphs import methods_paragraph, results_paragraph
+from brise.analysis.outcome import Outcome
 from brise.data.choices import Topic
 from brise.errors import InputError
 from brise.figures.flow_diagram import flow_diagram
 from brise.figures.pair_matrix import pair_matrix
-from brise.report import MEDIA_TYPES, preparing, render, render_table_one
+from brise.present.methods import CITATION, methods_paragraph
+from brise.present.results import results_paragraph
+from brise.present.script import SETTINGS_FILE, replay_script
+from brise.present.verdict import verdict
+from brise.report import MEDIA_TYPES, is_slow, ready_for_a_report, render, render_table_one
 from brise.report.first_page import report_title
 from brise.text import visible
 from brise.ui import controls, downloads, notices, session, stages, widgets
@@ -35,33 +35,34 @@ def show() -> None:
         "The last step: take the result with you. A report opens with a one-page summary. The parts of a "
         "manuscript follow, and then every check and setting.",
     )
-    analysis = stages.outcome()
-    st.info(widgets.plain(analysis.verdict))
+    outcome = stages.outcome()
+    st.info(widgets.plain(verdict(outcome)))
     with controls.section(Topic.WORDING):
-        _wording(analysis)
-    if preparing.is_slow(analysis):  # a download shows no progress, and Streamlit gives up on it after three minutes
+        _wording(outcome)
+    outcome = stages.described(outcome, variables=True)
+    if is_slow(outcome):  # a download shows no progress, and Streamlit gives up on it after three minutes
         with stages.working() as progress:
-            preparing.prepare(analysis, progress)
-    _reports(analysis)
-    _for_a_manuscript(analysis)
-    _repeating(analysis)
+            ready_for_a_report(outcome, progress)
+    _reports(outcome)
+    _for_a_manuscript(outcome)
+    _repeating(outcome)
 
 
-def _wording(analysis: Finished) -> None:
-    groups = analysis.cohort.groups
+def _wording(outcome: Outcome) -> None:
+    groups = outcome.cohort.groups
     notices.rejected_edit()
-    widgets.setting(st.text_input, "Title", "title", placeholder=visible(report_title(analysis)))
+    widgets.setting(st.text_input, "Title", "title", placeholder=visible(report_title(outcome)))
     for number, (found, shown) in enumerate(zip(groups.found_names, groups.names, strict=True)):
         if number % _NAMES_IN_A_ROW == 0:
             places = st.columns(min(len(groups.names), _NAMES_IN_A_ROW), vertical_alignment="bottom")
         with places[number % _NAMES_IN_A_ROW]:
             label = widgets.plain(f"Name for “{found}”")
-            widgets.bound(st.text_input, label, f"name of {found}", shown, partial(_rename, analysis, found))
+            widgets.bound(st.text_input, label, f"name of {found}", shown, partial(_rename, outcome, found))
     st.caption("The names are used on every page. They change no number, and the test is not run again.")
 
 
-def _rename(analysis: Finished, found: str, name: str) -> None:
-    state, groups = session.current(), analysis.cohort.groups
+def _rename(outcome: Outcome, found: str, name: str) -> None:
+    state, groups = session.current(), outcome.cohort.groups
     # Read from the settings, as the other name may have changed since this page was drawn.
     now = shown_names(groups.found_names, groups.column.name, state.settings.group_names)
     wanted = dict(zip(groups.found_names, now, strict=True)) | {found: name}
@@ -74,7 +75,7 @@ def _rename(analysis: Finished, found: str, name: str) -> None:
         state.change(group_names=given)
 
 
-def _reports(analysis: Finished) -> None:
+def _reports(outcome: Outcome) -> None:
     with_subjects = st.checkbox(
         "Include the subjects' ids and the heatmap of their values",
         key=f"with subjects {id(stages.bench())}",
@@ -84,40 +85,39 @@ def _reports(analysis: Finished) -> None:
     for place, (kind, (label, use)) in zip(st.columns(len(_FORMATS)), _FORMATS.items(), strict=True):
         with place:
             downloads.offer(
-                label, partial(render, analysis, kind, with_subjects), f"brise-report.{kind}", MEDIA_TYPES[kind],
+                label, partial(render, outcome, kind, with_subjects), f"brise-report.{kind}", MEDIA_TYPES[kind],
                 type="primary" if kind == "html" else "secondary", width="stretch",
             )  # fmt: skip
         place.caption(use)
 
 
-def _for_a_manuscript(analysis: Finished) -> None:
+def _for_a_manuscript(outcome: Outcome) -> None:
     st.header("For a manuscript", anchor=False)
-    figure_name = "Flow diagram" if isinstance(analysis, Analysis) else "Matrix of pairs"
+    figure_name = "Flow diagram" if outcome.only else "Matrix of pairs"
     results, methods, table, figure = st.tabs(["Results paragraph", "Methods paragraph", "Table 1", figure_name])
-    with results, st.spinner("Writing the paragraph"):
-        st.code(visible(results_paragraph(analysis)), None, wrap_lines=True)
-    methods.code(f"{visible(methods_paragraph(analysis))}\n\n{CITATION}", None, wrap_lines=True)
-    differences = ", standardised differences" if isinstance(analysis, Analysis) else ""
+    results.code(visible(results_paragraph(outcome)), None, wrap_lines=True)
+    methods.code(f"{visible(methods_paragraph(outcome))}\n\n{CITATION}", None, wrap_lines=True)
+    differences = ", standardised differences" if outcome.only else ""
     table.markdown(f"Every variable by group, with missing values{differences} and adjusted p-values.")
     with table.container(horizontal=True):
         for kind in ("docx", "xlsx"):
-            make = partial(render_table_one, analysis, kind)
+            make = partial(render_table_one, outcome, kind)
             downloads.offer(f"Table 1 for {_FORMATS[kind][0]}", make, f"table-1.{kind}", MEDIA_TYPES[kind])
     with figure:
-        draw = partial(flow_diagram, analysis) if isinstance(analysis, Analysis) else partial(pair_matrix, analysis)
-        stages.kept_chart(figure_name.lower(), analysis, draw)
+        draw = partial(flow_diagram, outcome.only) if outcome.only else partial(pair_matrix, outcome)
+        stages.kept_chart(figure_name.lower(), outcome, draw)
 
 
-def _repeating(analysis: Finished) -> None:
+def _repeating(outcome: Outcome) -> None:
     st.header("Repeat this analysis", anchor=False)
     st.markdown(
         "The settings hold your choices and no patient data. Load them on the Data page, with the same files, to "
         "get the same numbers."
     )
-    downloads.offer("Save the settings", analysis.pinned_settings.to_json, SETTINGS_FILE, MEDIA_TYPES["json"])
+    downloads.offer("Save the settings", outcome.pinned_settings.to_json, SETTINGS_FILE, MEDIA_TYPES["json"])
     with st.expander("From the command line, or from Python"):
         st.code(f"brise run YOUR_FILES --settings {SETTINGS_FILE}", "bash")
-        st.code(replay_script(analysis), "python", wrap_lines=True)
+        st.code(replay_script(outcome), "python", wrap_lines=True)
         if stages.bench().credit:
             for source in stages.bench().sources:
                 st.download_button(widgets.plain(f"Save {source.name}"), source.content, source.name, on_click="ignore")

@@ -2,32 +2,23 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from typing import TypeVar
 
 import streamlit as st
 
-from brise.analysis.analysis import Analysis
-from brise.analysis.several_groups.pair import Pair
-from brise.analysis.several_groups.several import Several
+from brise.analysis.outcome import Cell, Outcome, Refused
 from brise.messages import Severity
+from brise.phrases import against
+from brise.present.verdict import verdict
 from brise.ui import notices, session, stages, widgets
 from brise.ui.results import (
     all_groups,
     checks_tab,
     contributions_tab,
     first_screen,
-    open_pair,
+    pair_grid,
     subjects_tab,
     variables_tab,
 )
-
-Shown = TypeVar("Shown", Analysis, Several)
-_TABS = {
-    "Checks": checks_tab.show,
-    "Variables": variables_tab.show,
-    "Contributions": contributions_tab.show,
-    "Subjects": subjects_tab.show,
-}
 
 
 def show() -> None:
@@ -35,34 +26,45 @@ def show() -> None:
         st.title("Results", anchor=False, width="stretch")
         beside_the_title = st.container(horizontal=True, vertical_alignment="center", width="content")
     found = stages.outcome()
-    if isinstance(found, Analysis):
-        session.current().open_pair = None
-        _two_groups(found)
-    elif pair := open_pair.current(found):
+    if pair := pair_grid.open_pair(found):
         with beside_the_title:
-            open_pair.controls(found, pair)
-        _pair(pair)
+            pair_grid.controls(found, pair)
+        _pair(found, pair)
+    elif found.only:
+        _two_groups(found)
     else:
         all_groups.show(found)
         _tabs(all_groups.TABS, found, "all groups tab")
     widgets.go("Next: get the report", "report")
 
 
-def _two_groups(analysis: Analysis) -> None:
-    first_screen.show(analysis)
-    _tabs(_TABS, analysis, session.current().scoped("results tab"))
+def _two_groups(outcome: Outcome) -> None:
+    with st.container(gap="xsmall", key="first-screen"):
+        first_screen.headline(verdict(outcome))
+        outcome = stages.described(outcome)  # the verdict can be read meanwhile
+        (one,) = outcome.contrasts
+        first_screen.show(one)
+    tabs: dict[str, Callable[[Outcome], None]] = {
+        "Checks": lambda _: checks_tab.show(one),
+        "Variables": variables_tab.show,
+        "Contributions": lambda _: contributions_tab.show(one),
+        "Subjects": subjects_tab.show,
+    }
+    _tabs(tabs, outcome, session.current().scoped("results tab"))
 
 
-def _pair(pair: Pair) -> None:
-    if pair.analysis:
-        _two_groups(pair.analysis)
-    elif pair.refusal:
-        notices.check(replace(pair.refusal, severity=Severity.WARNING, title=f"{pair} could not be compared"))
+def _pair(outcome: Outcome, pair: Cell) -> None:
+    if isinstance(pair, Refused):
+        notices.check(
+            replace(pair.why, severity=Severity.WARNING, title=f"{against(pair.names)} could not be compared")
+        )
+    else:
+        _two_groups(stages.bench().remember("open pair", pair, lambda: outcome.of_pair(pair)))
     st.caption("All pairs share one set of settings, so a button here that changes them does so for every pair.")
 
 
-def _tabs(sections: Mapping[str, Callable[[Shown], None]], shown: Shown, key: str) -> None:
+def _tabs(sections: Mapping[str, Callable[[Outcome], None]], outcome: Outcome, key: str) -> None:
     for tab, section in zip(st.tabs(list(sections), key=key, on_change="rerun"), sections.values(), strict=True):
         if tab.open:
             with tab:
-                section(shown)
+                section(outcome)

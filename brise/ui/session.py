@@ -7,8 +7,8 @@ from typing import Any, Final
 
 import streamlit as st
 
+from brise.analysis import remedies, removal
 from brise.analysis.settings import Settings
-from brise.analysis.ways_out import remedies, removal
 from brise.analysis.workbench import Workbench
 from brise.data.readers import Source
 from brise.messages import Message, Remedy

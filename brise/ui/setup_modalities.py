@@ -5,14 +5,14 @@ from typing import Any
 
 import streamlit as st
 
-from brise.analysis.tables import tables
-from brise.analysis.ways_out.remedies import editable_modalities, editable_patchy
+from brise.analysis.remedies import editable_modalities, editable_patchy
 from brise.data.choices import ModalitySpec, Topic
 from brise.data.cohort.cohort import AnyCohort, Block, Unused
 from brise.data.columns.column_types import MEASUREMENTS
 from brise.data.remedies import PROPOSE_AFRESH
 from brise.messages import Remedy
 from brise.phrases import counted, listing
+from brise.present import tables
 from brise.stats.geometry.distances import DISTANCES, distance_label
 from brise.stats.geometry.modality import SCALINGS
 from brise.text import visible

@@ -3,8 +3,8 @@
 import streamlit as st
 
 from brise import limits
-from brise.analysis.prepared import LARGEST_FREE_K
 from brise.analysis.settings import EXTENSIONS, TEST_NAMES
+from brise.analysis.setup import LARGEST_FREE_K
 from brise.data.choices import Topic
 from brise.ui import controls, session, widgets
 

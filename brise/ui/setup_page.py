@@ -2,13 +2,14 @@
 
 import streamlit as st
 
+from brise.analysis.checks import PAIR_REFUSED, setup_warnings
+from brise.analysis.checks.of_pairs import each_kind_once
 from brise.analysis.checks.pvalues import require_permutations
-from brise.analysis.settings import Settings
-from brise.analysis.several_groups.before_pairs import CANNOT_BE_COMPARED
 from brise.data.choices import Topic
-from brise.data.cohort.cohort import AnyCohort, Cohort
+from brise.data.cohort.cohort import Cohort
 from brise.errors import InputError
 from brise.messages import Message
+from brise.phrases import against
 from brise.ui import controls, notices, session, setup_design, setup_modalities, setup_options, stages, widgets
 
 
@@ -20,7 +21,7 @@ def show() -> None:
     settings, bench = session.current().settings, stages.bench()
     notices.rejected_edit()
     try:
-        cohort = bench.any_cohort(settings)
+        cohort = bench.cohort(settings)
     except InputError as error:
         _without_a_cohort(error)
         return
@@ -28,35 +29,24 @@ def show() -> None:
     with st.container():
         try:
             require_permutations(settings)
-            for check in _checks(cohort, settings):
-                if check.warning and _is_settled_here(check):
-                    notices.check(check)
+            with st.spinner("Running the checks"):
+                warnings = setup_warnings(cohort, bench.setups(settings))
+            for warning in filter(_is_settled_here, warnings):
+                notices.check(warning)
         except InputError as error:
             notices.refusal(error)
-    if isinstance(cohort, Cohort):
-        setup_design.show(cohort.dataset, [cohort], cohort.notes)
-    else:
-        pairs = stages.pair_cohorts()
-        setup_design.show(cohort.dataset, list(pairs.cohorts.values()), pairs.notes)
+    pairs = [one for one in bench.pairs(settings).values() if isinstance(one, Cohort)]
+    setup_design.show(cohort.dataset, pairs, each_kind_once({against(one.groups.names): one.notes for one in pairs}))
     setup_options.show()
     setup_modalities.show(cohort)
     widgets.go("See the result", "results")
-
-
-def _checks(cohort: AnyCohort, settings: Settings) -> list[Message]:
-    bench = stages.bench()
-    if not settings.several:
-        return bench.prepared(settings).checks(settings)
-    with st.spinner("Checking each pair"):
-        prepared, pairs = bench.prepared_pairs(settings), stages.pair_cohorts()
-        return bench.remember("set-up warnings", (cohort, settings), lambda: pairs.setup_warnings(prepared, settings))
 
 
 def _is_settled_here(message: Message) -> bool:
     """Columns are left out on the Data page, but that is also part of deciding what to test."""
     if message.kind == "codes-or-amounts":  # settled by a type, but asked because of what is adjusted for
         return True
-    if message.title == CANNOT_BE_COMPARED:
+    if message.kind == PAIR_REFUSED:
         return True
     changes = [change for remedy in message.remedies for change in remedy.changes]
     return any(change.setting == "exclude" or controls.place_of(change).page == "setup" for change in changes)

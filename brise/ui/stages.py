@@ -2,15 +2,13 @@
 
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from typing import TypeVar
 
 import streamlit as st
 
-from brise.analysis.analysis import Analysis
-from brise.analysis.settings import Settings
-from brise.analysis.several_groups.before_pairs import PairCohorts
-from brise.analysis.several_groups.several import Several
+from brise.analysis.comparing import describe
+from brise.analysis.outcome import Outcome
 from brise.analysis.workbench import Workbench
 from brise.data.cohort.cohort import AnyCohort
 from brise.errors import InputError
@@ -35,17 +33,11 @@ def bench() -> Workbench:
 def cohort() -> AnyCohort:
     """Stops the page, with the way on, if there is none yet."""
     try:
-        return bench().any_cohort(session.current().settings)
+        return bench().cohort(session.current().settings)
     except InputError as error:
         notices.refusal(error)
         widgets.go("Go to Data", "data")
         st.stop()
-
-
-def pair_cohorts() -> PairCohorts:
-    settings = session.current().settings
-    whole = bench().several_cohort(settings)
-    return bench().remember("pair cohorts", whole, lambda: PairCohorts.of(whole, settings))
 
 
 @contextmanager
@@ -72,19 +64,17 @@ def working(on_stop: Callable[[], None] | None = None, key: str = "stop") -> Ite
     place.empty()
 
 
-def outcome() -> Analysis | Several:
+def outcome() -> Outcome:
     """The result for the settings as they are now. An older one is never returned."""
     cohort()
     state, work = session.current(), bench()
     settings = state.settings
-    # Several groups can also be stopped after their tests have finished.
-    if state.stopped != settings or (work.finished(settings) and not settings.several):
+    # Over many pairs, the separations take as long as the tests, and can be stopped too.
+    if state.stopped != settings or (work.has_outcome(settings) and not settings.several):
         try:
-            if not settings.several:
-                return _tested(work.analysis)
-            several = _tested(work.several)
-            work.remember("measured pairs", several, lambda: _measure(several))
-            return several
+            with nullcontext(silent) if work.has_outcome(settings) else working(_stop) as progress:
+                found = work.outcome(settings, progress)
+            return found if found.only else described(found, _stop)
         except InputError as error:
             notices.refusal(error)
     else:
@@ -94,29 +84,22 @@ def outcome() -> Analysis | Several:
     st.stop()
 
 
+def described(found: Outcome, on_stop: Callable[[], None] | None = None, *, variables: bool = False) -> Outcome:
+    """With the separation, and perhaps with all that Table 1 needs."""
+
+    def make() -> Outcome:
+        with working(on_stop, "stop describing") as progress:
+            return describe(found, progress, variables=variables)
+
+    return bench().remember(f"described {bool(found.only)} {variables}", found, make)
+
+
 def _stop() -> None:
     state = session.current()
     state.stopped = state.settings
 
 
-def _tested(run: Callable[[Settings, Progress], T]) -> T:
-    settings = session.current().settings
-    if bench().finished(settings):
-        return run(settings, silent)
-    with working(_stop) as progress:
-        return run(settings, progress)
-
-
-def _measure(several: Several) -> None:
-    """Each analysis keeps these. Over many pairs they take as long as the tests, so they too show progress."""
-    with working(_stop, "stop measuring") as progress:
-        count = len(several.compared)
-        for done, analysis in enumerate(several.compared.values()):
-            progress(f"Pair {done + 1} of {count}: checking the finding and measuring the separation", done / count)
-            _ = analysis.checks, analysis.separation_alone
-
-
 def kept_chart(key: str, owner: object, make: Callable[[], Chart | None], compact: bool = False) -> None:
-    """Made once for its `owner`, a cohort or an analysis."""
+    """Made once for its `owner`, a cohort or an outcome."""
     drawn, figure = bench().remember(key, owner, lambda: (made := make(), made and to_plotly(made)))
     widgets.chart(drawn, session.current().scoped(key), figure, compact)

@@ -11,16 +11,16 @@ import pandas as pd
 import streamlit as st
 
 from brise.analysis.demos import APP_FOLDER
-from brise.analysis.tables.tables import is_pvalue
 from brise.data.readers import Source
 from brise.data.table import unique_names
 from brise.errors import InputError, within_memory
 from brise.figures.chart import Chart
 from brise.figures.interactive import CONFIG, to_plotly
 from brise.figures.wrapping import shortened
+from brise.present.tables import PVALUES
 from brise.report import MEDIA_TYPES, render_table
 from brise.text import visible
-from brise.ui import downloads, figure_files, session
+from brise.ui import downloads, session
 
 _MARKDOWN = re.compile(r"[\\*_`\[\]<>#$~|&]|^[-+]|(?<=\d)[.)](?= )")
 # Streamlit makes emoji, icons, links and arrows even of escaped text, so a word joiner parts those.
@@ -159,7 +159,7 @@ def chart(drawn: Chart | None, key: str, figure: Any = None, compact: bool = Fal
                 st.markdown(f"**{title}**", help=caption, width="stretch")
             else:
                 st.subheader(title, anchor=False, width="stretch")
-            figure_files.offer(drawn, key)
+            downloads.offer_figure(drawn, key)
         if not compact:
             st.caption(caption)
         st.plotly_chart(figure, config=_PLOT_CONFIG, alt=visible(drawn.alt), key=key, height=figure.layout.height)
@@ -169,7 +169,7 @@ def table(frame: pd.DataFrame, alt: str) -> None:
     """Numbers stay numbers, so that they sort."""
     shown = with_codes(frame)
     floats = [name for name, dtype in shown.dtypes.items() if dtype.kind == "f"]
-    formats = {name: st.column_config.NumberColumn(format="%.3g" if is_pvalue(name) else "%.2f") for name in floats}
+    formats = {name: st.column_config.NumberColumn(format="%.3g" if (name in PVALUES) else "%.2f") for name in floats}
     st.dataframe(
         shown,
         hide_index=True,
@@ -187,3 +187,15 @@ def offer_table(frame: pd.DataFrame, title: str) -> None:
         "Save for Excel", partial(render_table, frame), f"{downloads.file_stem(title)}.xlsx", MEDIA_TYPES["xlsx"],
         key=f"save {title}", type="tertiary", icon=":material/download:",
     )  # fmt: skip
+
+
+def folded(title: str, show: Callable[[], None]) -> None:
+    """A section that costs nothing until it is opened."""
+    fold = st.expander(title, key=fold_key(title), on_change="rerun")
+    if fold.open:
+        with fold:
+            show()
+
+
+def fold_key(title: str) -> str:
+    return session.current().scoped(f"fold {title}")

@@ -3,6 +3,7 @@
 import json
 from dataclasses import replace
 
+import files
 import numpy as np
 import pandas as pd
 import pytest
@@ -10,9 +11,9 @@ from scipy import stats
 
 import brise
 from benchmarks import hard_studies as hard
-from brise.analysis.ways_out import remedies
-from brise.analysis.words import how_much
+from brise.analysis import remedies
 from brise.figures import kept, missingness
+from brise.present.separation import separation_sentences
 
 RNG, RUNS = np.random.default_rng, 8
 
@@ -74,7 +75,7 @@ def test_named_modalities_that_leave_brise_nobody_do_not_stop_the_overall_test()
     named = [{"name": name, "columns": list(table.columns[:6])} for name, table in list(case.data.items())[1:]]
     found = analysed(case, modalities=named)
     assert found.result.overall.n == 40 and "at most 0 of the 40" in said(found)["outside-brise"].text
-    with pytest.raises(brise.InputError, match="nobody to compare"):
+    with files.refused("no-mixed-pattern"):
         analysed(case, modalities=named, primary="c")
 
 
@@ -101,7 +102,7 @@ def test_a_rare_variable_that_plainly_differs_is_not_talked_down_by_the_separati
     rng, in_x = RNG(0), np.arange(1000) % 2 == 0
     table = pd.DataFrame({"group": np.where(in_x, "x", "y"), "age": rng.normal(size=1000)})
     table["enzyme"] = np.where(np.arange(1000) < 80, rng.normal(size=1000) + 2 * in_x, np.nan)
-    assert "enzyme differs by more than that" in how_much.sentences(analysed(hard.Case(table)))[-1]
+    assert "enzyme differs by more than that" in separation_sentences(files.facts(analysed(hard.Case(table))).only)[-1]
 
 
 def test_a_difference_between_sites_is_told_and_goes_when_they_are_adjusted_for():

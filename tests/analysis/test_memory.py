@@ -19,17 +19,17 @@ def table(subjects, columns, groups=2):
 
 def test_what_would_not_fit_is_refused_before_any_search(monkeypatch):
     bench = files.bench(table(400, 3))
-    fits = memory.of_values(bench.cohort(SETTINGS)) + memory.of_tests(bench.prepared(SETTINGS).study, SETTINGS)
+    fits = memory.of_values(bench.cohort(SETTINGS)) + memory.of_tests(bench.setups(SETTINGS)[0, 1].study, SETTINGS)
     monkeypatch.setattr(limits, "MEMORY", fits)
     with pytest.raises(brise.InputError, match=r"would take about 0\.4 GB .* Lower k"):
-        bench.analysis(replace(SETTINGS, k=11))
-    assert bench.prepared(SETTINGS).study.search_depth == 0
-    assert bench.analysis(SETTINGS).result.c.n == 400
+        files.analysed(bench, replace(SETTINGS, k=11))
+    assert bench.setups(SETTINGS)[0, 1].study.search_depth == 0
+    assert files.analysed(bench, SETTINGS).result.c.n == 400
 
 
 def test_all_pairs_count_together_and_a_reference_is_a_way_out(monkeypatch):
     bench, all_pairs = files.bench(table(120, 200, groups=6)), replace(SETTINGS, all_pairs=True)
-    monkeypatch.setattr(limits, "MEMORY", memory.of_values(bench.several_cohort(all_pairs)) - 1)
+    monkeypatch.setattr(limits, "MEMORY", memory.of_values(bench.cohort(all_pairs)) - 1)
     with pytest.raises(brise.InputError, match="or a reference, need less"):
-        bench.several(all_pairs)
-    assert len(bench.several(replace(SETTINGS, reference="arm 0")).pairs) == 5
+        files.analysed(bench, all_pairs)
+    assert len(files.analysed(bench, replace(SETTINGS, reference="arm 0")).outcome.cells) == 5

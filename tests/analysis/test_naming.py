@@ -6,9 +6,7 @@ import numpy as np
 import pytest
 
 import brise
-from brise.analysis import prepared
-from brise.analysis.tables.table_one import table_one
-from brise.analysis.ways_out import remedies
+from brise.analysis import remedies
 from brise.cli.remedy_flags import flags_for, parsed
 from brise.ui.session import Session
 
@@ -19,30 +17,29 @@ NAMES = {"case": "Zebra", "control": "Aardvark"}  # in the other order of the al
 
 
 def test_renaming_gives_what_those_names_in_the_file_would():
-    renamed = files.bench(TABLE).analysis(replace(PLAIN, group_names=NAMES))
-    in_file = files.bench(TABLE.replace({"group": NAMES})).analysis(replace(PLAIN, levels=("Zebra", "Aardvark")))
+    renamed = files.analysed(files.bench(TABLE), replace(PLAIN, group_names=NAMES))
+    in_file = files.analysed(files.bench(TABLE.replace({"group": NAMES})), replace(PLAIN, levels=("Zebra", "Aardvark")))
     found, expected = (json.loads(one.to_json()) for one in (renamed, in_file))
     assert "Groups are shown under your names: “case” as “Zebra”, “control” as “Aardvark”." in found["notes"]
     for field in found.keys() - {"notes", "settings", "inputs"}:
         assert found[field] == expected[field], field
     assert "Zebra" in set(renamed.result.overall.grid["wider_in"])
     assert renamed.result.left_out["group"].tolist() == in_file.result.left_out["group"].tolist() != []
-    assert table_one(renamed).equals(table_one(in_file))
+    assert renamed.table_one().equals(in_file.table_one())
 
 
 def test_names_and_a_title_run_no_test_and_leave_the_record_of_changes_alone(monkeypatch):
     bench = files.bench(TABLE)
-    assert bench.analysis(replace(PLAIN, group_names=NAMES)).changed == []
-    changed = bench.analysis(replace(PLAIN, k=5))
+    assert files.analysed(bench, replace(PLAIN, group_names=NAMES)).changed == []
+    changed = files.analysed(bench, replace(PLAIN, k=5))
     assert [one.setting for one in changed.changed] == ["k"] and changed.pinned_settings.title == ""
-    monkeypatch.setattr(prepared, "run_tests", None)
+    monkeypatch.setattr("brise.analysis.setup.run_tests", None)
     settings = replace(PLAIN, k=5, group_names={"case": "control", "control": "case"}, title="Trial")
-    assert bench.finished(settings)
-    worded = bench.analysis(settings)
+    worded = files.analysed(bench, settings)
     assert worded.changed == changed.changed and worded.result.groups == ("control", "case")
     saved = brise.Settings.from_json(worded.pinned_settings.to_json())
     assert (saved.title, saved.group_names) == ("Trial", settings.group_names)
-    assert bench.analysis(replace(PLAIN, k=5, title="Trial")).pinned_settings.title == "Trial"
+    assert files.analysed(bench, replace(PLAIN, k=5, title="Trial")).pinned_settings.title == "Trial"
 
 
 @pytest.mark.parametrize(
@@ -56,7 +53,7 @@ def test_names_and_a_title_run_no_test_and_leave_the_record_of_changes_alone(mon
 def test_empty_or_equal_names_are_refused_with_a_way_out(names, kind):
     bench, settings = files.bench(TABLE), replace(PLAIN, group_names=names)
     with pytest.raises(brise.InputError) as refused:
-        bench.analysis(settings)
+        files.analysed(bench, settings)
     [remedy] = refused.value.message.remedies
     assert refused.value.message.kind == kind and flags_for(remedy, settings, bench).startswith("--rename case case")
     assert bench.cohort(remedies.apply(remedy, settings)).groups.names == ("case", "control")

@@ -10,8 +10,8 @@ from troubles import PATCHY
 
 import brise
 from brise.analysis.demos import demos
-from brise.analysis.saving.script import replay_script
 from brise.analysis.workbench import Workbench
+from brise.present.script import replay_script
 
 TABLE = files.cohort(shift=1.5)
 FIXTURES = Path(__file__).parents[1] / "fixtures"
@@ -54,7 +54,7 @@ def test_settings_of_version_3_still_give_their_numbers():
 @pytest.mark.parametrize("given", [{}, {"strata": ["smoker"]}, {"patchy": ["age"]}, {"blanks": "drop-subjects"}])
 def test_saved_settings_keep_the_patchy_columns_and_so_repeat_the_overall_test(given):
     found = files.analysis(PATCHY, primary="overall", permutations=199, **given)
-    again = files.bench(PATCHY).analysis(brise.Settings.from_json(found.to_json()))
+    again = files.analysed(files.bench(PATCHY), brise.Settings.from_json(found.to_json()))
     assert again.cohort.patchy == found.cohort.patchy != []
     assert json.loads(again.to_json())["overall"] == json.loads(found.to_json())["overall"]
 
@@ -79,7 +79,10 @@ def test_the_script_repeats_the_numbers(tmp_path):
     (tmp_path / "it's.csv").write_text(files.csv(table), encoding="utf-8")
     found = brise.analyse(tmp_path / "it's.csv", brise.Settings(group="group", exclude=[table.columns[2]], k=4, seed=5))
     ran = subprocess.run(
-        [sys.executable, "-X", "utf8", "-c", replay_script(found)], cwd=tmp_path, capture_output=True, encoding="utf-8"
+        [sys.executable, "-X", "utf8", "-c", replay_script(files.facts(found))],
+        cwd=tmp_path,
+        capture_output=True,
+        encoding="utf-8",
     )
     assert ran.stdout == f"{found.verdict}\n{found.result}\n"
 
@@ -87,7 +90,7 @@ def test_the_script_repeats_the_numbers(tmp_path):
 @pytest.mark.parametrize("demo", demos(), ids=lambda demo: demo.file)
 def test_demos_run_and_their_saved_settings_repeat_them(demo):
     bench, settings = Workbench([demo.source()]), replace(demo.settings, permutations=99)
-    found = bench.analysis(settings)
+    found = files.analysed(bench, settings)
     assert found.result.c.pvalue == 0.01 and len(found.result.patterns) > 2
-    again = bench.analysis(brise.Settings.from_json(found.pinned_settings.to_json()))
+    again = files.analysed(bench, brise.Settings.from_json(found.pinned_settings.to_json()))
     assert (again.result.v.null == found.result.v.null).all()

@@ -1,20 +1,21 @@
+import files
 import pytest
 from playwright.sync_api import expect
 
 from brise.analysis.demos import demos
-from brise.analysis.words import how_much
 from brise.analysis.workbench import Workbench
+from brise.present.separation import auc_in_figures
 
 
 @pytest.mark.parametrize("button", ["Liver disease", "Sepsis"])
 def test_a_laptops_first_screen_answers_the_four_questions(visit, button):
     demo = next(one for one in demos() if one.title.startswith(button))
-    expected = Workbench([demo.source()]).analysis(demo.settings)
+    expected = files.analysed(Workbench([demo.source()]), demo.settings)
     visitor = visit()
     visitor.page.set_viewport_size({"width": 1280, "height": 720})
     visitor.clicks(button)
     visitor.clicks("Skip to the result")
-    visitor.sees(how_much.in_figures(expected.separation))
+    visitor.sees(auc_in_figures(expected.separation))
     visitor.settle()
     screen = visitor.main.locator(".st-key-first-screen")
     for part in (screen.locator("h2"), screen.locator(".js-plotly-plot"), screen.locator("table"), screen):

@@ -105,7 +105,7 @@ def test_a_link_hands_over_nothing_and_a_duplicated_tab_has_its_own_copy(server,
 def test_an_idle_tab_keeps_its_work_and_a_closed_one_loses_it_and_is_told(server, visit):
     visitor = with_a_report(visit())
     before = set(server.held())
-    assert {"Source", "Analysis", "session", "deferred download", "download"} <= before
+    assert {"Source", "Outcome", "session", "deferred download", "download"} <= before
     for _ in range(2):
         server.wait(KEPT_SECONDS)
     # A file that the browser has already fetched is no work. It goes whenever any tab's closing sets off a tidying.

@@ -13,11 +13,11 @@ from xmlrpc.server import SimpleXMLRPCServer
 
 from streamlit import runtime
 
-from brise.analysis.analysis import Analysis
 from brise.analysis.workbench import Workbench
 from brise.data.cohort.cohort import Cohort
 from brise.data.readers import Source
 from brise.data.subjects.dataset import Dataset
+from brise.library import Analysis
 from brise.ui import reloading
 from brise.ui.launch import launch
 

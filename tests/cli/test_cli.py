@@ -141,7 +141,7 @@ def test_a_slow_report_shows_progress_and_a_failed_one_leaves_the_result_and_the
     def fail(parts):
         raise MemoryError
 
-    monkeypatch.setattr("brise.report.preparing._QUICK_SUBJECTS", 10)
+    monkeypatch.setattr("brise.report._QUICK_SUBJECTS", 10)
     monkeypatch.setattr("brise.report.to_html.write", fail)
     monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
     code, out, err = cli("run a.csv --group group --permutations 99 --report r.html --save-settings s.json")

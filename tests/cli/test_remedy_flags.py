@@ -8,7 +8,7 @@ import pytest
 from troubles import CHECKS, REFUSALS, TABLE, Trouble, said
 
 import brise
-from brise.analysis.ways_out import remedies
+from brise.analysis import remedies
 from brise.cli import main
 from brise.cli.flags import FILE_OPTIONS
 from brise.cli.remedy_flags import flags_for, in_effect, remedy_lines
@@ -35,7 +35,7 @@ def test_the_printed_flags_give_the_settings_that_the_button_gives(trouble, tmp_
         if not remedy.is_open:
             assert main([*command, *shlex.split(flags), "--json"]) == 0
             by_flags = json.loads(capsys.readouterr().out)
-            by_button = bench.analysis(remedies.apply(remedy, settings))
+            by_button = files.analysed(bench, remedies.apply(remedy, settings))
             assert in_effect(brise.Settings.from_json(json.dumps(by_flags)), bench) == in_effect(
                 by_button.pinned_settings, bench
             )

@@ -9,7 +9,7 @@ import pytest
 from files import MRI
 
 import brise
-from brise.analysis.ways_out.remedies import apply
+from brise.analysis.remedies import apply
 from brise.data.choices import FileOptions
 from brise.messages import OPEN
 

@@ -2,13 +2,13 @@
 
 from dataclasses import replace
 
+import files
 import pandas as pd
 import pytest
 
-import brise
 from brise.analysis.demos import APP_FOLDER, demos
-from brise.analysis.tables import leading
-from brise.analysis.words import how_much
+from brise.present import tables
+from brise.present.separation import auc_in_figures
 
 LIVER = APP_FOLDER / "assets" / "demos" / "pbc.csv"
 LINES = (APP_FOLDER / "docs" / "tutorial.md").read_text(encoding="utf-8").splitlines()
@@ -18,7 +18,9 @@ TUTORIAL = " ".join(line.removeprefix("> ") for line in LINES)
 @pytest.fixture(scope="module")
 def analysis():
     demo = next(demo for demo in demos() if demo.file == LIVER.name)
-    return brise.analyse(LIVER, replace(demo.settings, primary="overall", strata=("age", "sex")))
+    return files.analysed(
+        files.bench({LIVER.name: LIVER}), replace(demo.settings, primary="overall", strata=("age", "sex"))
+    )
 
 
 def not_quoted(*phrases):
@@ -40,14 +42,14 @@ def test_the_counts_are_the_files():
 
 
 def test_the_first_screen_is_as_told(analysis):
-    clearest = leading.standing_out(analysis).iloc[0]
+    clearest = tables.standing_out(analysis).iloc[0]
     assert analysis.verdict.startswith("There is strong evidence")
     assert analysis.warnings == []
     assert not not_quoted(
         f"strong evidence, with p = {analysis.result.overall.pvalue:.4f}",
-        f"the separation: {how_much.in_figures(analysis.separation)}",
+        f"the separation: {auc_in_figures(analysis.separation)}",
         f"which is which {analysis.separation.auc:.0%} of the time, where",
-        f"the {len(leading.standing_out(analysis))} variables that stand out",
+        f"the {len(tables.standing_out(analysis))} variables that stand out",
         f"{clearest['variable'].capitalize()} leads: it is {clearest['effect']:.2f} standard deviations higher",
     )
 
@@ -55,7 +57,7 @@ def test_the_first_screen_is_as_told(analysis):
 def test_the_tabs_are_as_told(analysis):
     bilirubin = analysis.table_one().set_index("Variable").loc["bilirubin, median [IQR]"]
     died, alive = (summary.split()[0] for summary in bilirubin.filter(like="(n = "))
-    flow = analysis.flow.set_index("Step")["All"]
+    flow = tables.flow(analysis).set_index("Step")["All"]
     assert not not_quoted(
         f"{died} mg/dL in those who died, against {alive} in the others",
         f"{flow['Analysed by the overall test']} patients were analysed",

@@ -67,7 +67,9 @@ def test_only_the_cells_of_a_huge_heatmap_become_a_picture():
 
 
 def test_a_reports_pdf_has_no_pictures_and_its_figures_have_text():
-    pages = pypdf.PdfReader(io.BytesIO(render(files.analysis(files.cohort(), permutations=19), "pdf"))).pages
+    pages = pypdf.PdfReader(
+        io.BytesIO(render(files.facts(files.analysis(files.cohort(), permutations=19)), "pdf"))
+    ).pages
     assert not any(page.images for page in pages)
     assert "partly filled" in " ".join(page.extract_text() for page in pages)  # a legend's entry
 

@@ -3,6 +3,7 @@ import numpy as np
 import pytest
 
 import brise
+from brise.analysis.outcome import Contrast
 from brise.figures import missingness, still
 from brise.figures.kept import kept_by_pair
 
@@ -31,7 +32,7 @@ def of_groups(count):
 @pytest.mark.parametrize("count", [3, 12])
 def test_every_chart_has_every_group(count):
     table, bench, settings = of_groups(count)
-    cohort = bench.several_cohort(settings)
+    cohort = bench.cohort(settings)
     presence, upset, values = (draw(cohort) for draw in (missingness.presence, missingness.upset, missingness.values))
     by_group, marks = table.groupby("group"), upset.panels[1].marks
     if count == 3:
@@ -48,13 +49,14 @@ def test_every_chart_has_every_group(count):
 @pytest.mark.parametrize("count", [4, 6])
 def test_who_is_kept_is_whom_each_pairs_test_analyses(count):
     _, bench, settings = of_groups(count)
-    several = bench.several(settings)
-    texts = kept_by_pair(several.cohort, settings, bench.prepared_pairs(settings)).panels[0].marks[0].texts
-    for row, pair in enumerate(several.pairs):
-        cells = [texts[row][0]] if count == 4 else [texts[pair.x][pair.y], texts[pair.y][pair.x]]
-        if pair.analysis:
-            assert sum(int(cell.split()[0]) for cell in cells) == pair.analysis.result.c.n
+    several = files.analysed(bench, settings)
+    texts = kept_by_pair(several.cohort, settings, bench.setups(settings)).panels[0].marks[0].texts
+    for row, pair in enumerate(several.outcome.cells):
+        x, y = pair.places
+        cells = [texts[row][0]] if count == 4 else [texts[x][y], texts[y][x]]
+        if isinstance(pair, Contrast):
+            assert sum(int(cell.split()[0]) for cell in cells) == pair.result.c.n
         else:
             assert cells in (["cannot be compared"], ["", ""])
-    assert len(several.compared) == len(several.pairs) - count + 1
-    assert any(one.result.c.n < len(one.cohort.rows) for one in several.compared.values())
+    assert len(several.outcome.contrasts) == len(several.outcome.cells) - count + 1
+    assert any(one.result.c.n < len(one.cohort.rows) for one in several.outcome.contrasts)

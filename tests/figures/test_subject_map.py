@@ -5,8 +5,7 @@ import pytest
 from scipy.spatial.distance import pdist, squareform
 from scipy.stats import ks_2samp, mannwhitneyu
 
-from brise.analysis.analysed import subject_places
-from brise.analysis.analysed.subject_places import place_subjects
+from brise.analysis.maps import place_subjects
 from brise.errors import InputError
 from brise.figures.chart import Boxes, Points
 from brise.figures.still import draw
@@ -125,7 +124,7 @@ def test_half_filled_subjects_are_placed_and_emptier_ones_are_counted():
 
 
 def test_a_huge_cohort_is_sampled_and_the_caption_says_so(monkeypatch):
-    monkeypatch.setattr(subject_places, "MOST_DRAWN", 150)
+    monkeypatch.setattr("brise.analysis.maps.MOST_DRAWN", 150)
     chart = subject_map(analysed(simulated(size=400)))
     assert dots(chart) == 150 and "a random 150 of 400" in chart.caption
 

@@ -3,7 +3,6 @@ import numpy as np
 import pytest
 from matplotlib.cbook import boxplot_stats
 
-from brise.analysis.words.one_variable import clearest_first
 from brise.data.cohort.groups import Group
 from brise.data.columns.column_types import profile
 from brise.data.table import Column
@@ -11,6 +10,7 @@ from brise.figures.chart import Bars, Boxes, Line, Points
 from brise.figures.interactive import to_plotly
 from brise.figures.still import draw
 from brise.figures.variable import by_group, variable_plot
+from brise.present.variables import clearest_first
 
 TABLE = files.cohort(200, shift=1.5).assign(note=[f"seen on ward round {n} by the team" for n in range(200)])
 CASE = TABLE["group"] == "case"
@@ -32,7 +32,7 @@ def plot(values, count=2, **column):
 
 
 def test_points_boxes_and_counts_are_those_of_the_table(analysis):
-    chart = variable_plot(analysis, "mri_left")
+    chart = variable_plot(files.facts(analysis), "mri_left")
     for row, side in enumerate((CASE, ~CASE)):
         values = TABLE["mri_left"][side].dropna()
         truth, box = boxplot_stats(values)[0], marks(chart, Boxes)[row]
@@ -44,37 +44,43 @@ def test_points_boxes_and_counts_are_those_of_the_table(analysis):
 
 
 def test_proportions_are_those_of_the_table(analysis):
-    for bars in (found := marks(variable_plot(analysis, "smoker"), Bars)):
+    for bars in (found := marks(variable_plot(files.facts(analysis), "smoker"), Bars)):
         assert list(bars.lengths) == [(TABLE["smoker"][side] == bars.name).mean() for side in (CASE, ~CASE)]
     assert found[-1].starts + found[-1].lengths == pytest.approx(1)
 
 
 def test_by_pattern_each_value_is_drawn_once_under_its_own_pattern(analysis):
-    chart = variable_plot(analysis, "mri_left", by_pattern=True)
+    chart = variable_plot(files.facts(analysis), "mri_left", by_pattern=True)
     has_lab = TABLE["lab_crp"].notna()
     expected = [sorted(TABLE["mri_left"][lab & side].dropna()) for lab in (has_lab, ~has_lab) for side in (CASE, ~CASE)]
     assert [list(points.x) for points in marks(chart, Points)] == expected
     assert ["lab" in chart.y.labels[row].casefold() for row in (0, 3)] == [True, False]
-    assert "nobody has it" in chart.caption and "nobody has it" not in variable_plot(analysis, "age", True).caption
+    assert (
+        "nobody has it" in chart.caption
+        and "nobody has it" not in variable_plot(files.facts(analysis), "age", True).caption
+    )
 
 
 def test_the_caption_has_the_tests_effect_and_adjusted_p(analysis):
     rows = analysis.where.variables.set_index(["variable", "kind"])
     row, share = rows.loc["age", "centre"], rows.loc["smoker = Heavy", "centre"]
     told = f"mean {row.effect:+.2f} SD (95% interval {row.low:+.2f} to {row.high:+.2f}), adjusted p = "
-    caption = variable_plot(analysis, "age").caption
+    caption = variable_plot(files.facts(analysis), "age").caption
     assert float(caption.split(told)[1].split()[0].rstrip(".;")) == pytest.approx(row.pvalue_adjusted, abs=0.005)
-    assert f"smoker = Heavy {share.effect:+z.1f} percentage points" in variable_plot(analysis, "smoker").caption
+    assert (
+        f"smoker = Heavy {share.effect:+z.1f} percentage points"
+        in variable_plot(files.facts(analysis), "smoker").caption
+    )
 
 
 @pytest.mark.parametrize("primary", ["overall", "c"])
 def test_the_clearest_come_first_and_adjusters_and_excluded_columns_last(primary):
     found = files.analysis(TABLE, primary=primary, permutations=199, strata=["smoker"], exclude=["age"])
-    listed = clearest_first(found)
+    listed = clearest_first(files.facts(found))
     assert set(listed[:2]) == set(files.MRI) and listed[-2:] == ["age", "smoker"]
     assert not {"id", "note"} & set(listed)
-    assert "adjusted for, so it was not tested" in variable_plot(found, "smoker").caption
-    assert "adjusted p" not in variable_plot(found, "age").caption
+    assert "adjusted for, so it was not tested" in variable_plot(files.facts(found), "smoker").caption
+    assert "adjusted p" not in variable_plot(files.facts(found), "age").caption
 
 
 def test_a_huge_cohort_has_thinned_points_and_boxes_from_everyone():

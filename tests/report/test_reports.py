@@ -13,6 +13,7 @@ import pypdf
 import pytest
 from matplotlib import font_manager
 
+from brise.present.where import origin
 from brise.report import render, render_table, to_docx, to_xlsx
 from brise.report.parts import Text
 
@@ -52,7 +53,7 @@ def squeezed(text):
 
 @pytest.mark.parametrize("kind", ["html", "pdf", "docx", "xlsx", "json"])
 def test_a_report_holds_the_record_and_names_as_typed_but_no_ids(analysis, kind):
-    text = squeezed(text_of(render(analysis, kind), kind))
+    text = squeezed(text_of(render(files.facts(analysis), kind), kind))
     assert analysis.warnings
     expected = [
         analysis.verdict,
@@ -61,7 +62,7 @@ def test_a_report_holds_the_record_and_names_as_typed_but_no_ids(analysis, kind)
         "arXiv:2508.17411",
         "seed",
         "Analysed by BRISE-c",
-        analysis.where.origin,
+        origin(analysis.where),
     ]
     for piece in [*expected, analysis.inputs["data.csv"], np.__version__]:
         assert squeezed(piece) in text
@@ -69,8 +70,8 @@ def test_a_report_holds_the_record_and_names_as_typed_but_no_ids(analysis, kind)
 
 
 def test_ids_are_exported_on_request_and_html_never_holds_live_names(analysis):
-    assert "P017" in text_of(render(analysis, "xlsx", with_subjects=True), "xlsx")
-    page = render(analysis, "html").decode()
+    assert "P017" in text_of(render(files.facts(analysis), "xlsx", with_subjects=True), "xlsx")
+    page = render(files.facts(analysis), "html").decode()
     assert "P017" not in page[page.index("<body>") :] and "<b>ill" not in page
 
 
@@ -78,7 +79,7 @@ def test_ids_are_exported_on_request_and_html_never_holds_live_names(analysis):
 def test_characters_without_a_font_are_listed(monkeypatch, kind):
     bundled = [entry for entry in font_manager.fontManager.ttflist if "mpl-data" in entry.fname]
     monkeypatch.setattr(font_manager.fontManager, "ttflist", bundled)
-    assert "U+7CD6,U+8840" in squeezed(text_of(render(awkward(["血糖", *NAMES[1:]]), kind), kind))
+    assert "U+7CD6,U+8840" in squeezed(text_of(render(files.facts(awkward(["血糖", *NAMES[1:]])), kind), kind))
 
 
 def test_a_word_file_is_dated_now_and_in_the_present_format():

@@ -8,6 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import docx
+import files
 import numpy as np
 import pandas as pd
 import pypdf
@@ -15,11 +16,12 @@ import pytest
 
 import brise
 from benchmarks.several import draw
-from brise.analysis.saving.script import replay_script
+from brise.phrases import against
+from brise.present.script import replay_script
+from brise.present.verdict import verdict
 from brise.report import render, render_table_one
-from brise.report.document import table_one_in_print
+from brise.report.document import build_document, table_one_in_print
 from brise.report.parts import all_text
-from brise.report.several_document import build_several_document
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 THREE = draw((0, 0, 1.5), np.random.default_rng(0))
@@ -46,8 +48,10 @@ def test_every_format_is_written_and_accounts_for_every_pair(found, tmp_path):
     for kind in ("pdf", "docx", "xlsx", "html", "json"):
         found.write_report(tmp_path / f"report.{kind}", with_subjects=True)
     paragraphs = [one.text for one in docx.Document(tmp_path / "report.docx").paragraphs]
-    assert {found.verdict, found.methods_paragraph, *map(str, found.pairs)} <= set(paragraphs)
-    assert all(one.verdict in " ".join(paragraphs) for one in found.compared.values())
+    assert {found.verdict, found.methods_paragraph, *(against(cell.names) for cell in found.outcome.cells)} <= set(
+        paragraphs
+    )
+    assert all(verdict(found.outcome.of_pair(one)) in " ".join(paragraphs) for one in found.outcome.contrasts)
     sheets = pd.read_excel(tmp_path / "report.xlsx", sheet_name=None, engine="calamine")
     assert sheets["Pairs of groups"]["p, adjusted"].min() == found.pvalue
     by_pair = sheets["Subjects by pair"].dropna(subset="Read (X)")
@@ -63,21 +67,23 @@ def test_many_groups_stay_printable():
     rng = np.random.default_rng(0)
     table = pd.DataFrame({"group": np.repeat([f"site {n}" for n in range(7)], 12), "size": rng.normal(size=84)})
     found = brise.analyse_groups(table, replace(SETTINGS, primary="c", permutations=999))
-    headings = [part.rows[0] for part in table_one_in_print(found)]
+    headings = [part.rows[0] for part in table_one_in_print(files.facts(found))]
     assert [sum("(n = 12)" in heading for heading in row) for row in headings] == [4, 3]
-    assert len(docx.Document(io.BytesIO(render_table_one(found, "docx"))).tables) == 2
-    text = " ".join(all_text(build_several_document(found, False, in_print=True)))
-    assert text.count("Before adjusting") == 10 and all(one.verdict in text for one in found.compared.values())
+    assert len(docx.Document(io.BytesIO(render_table_one(files.facts(found), "docx"))).tables) == 2
+    text = " ".join(all_text(build_document(files.facts(found), False)))
+    assert text.count("Before adjusting") == 10 and all(
+        verdict(found.outcome.of_pair(one)) in text for one in found.outcome.contrasts
+    )
 
 
 def test_a_pair_says_that_it_is_one_of_several(found):
     pair = found.pair("group 0", "group 2")
     assert all("3 comparisons by Holm's" in text for text in (pair.results_paragraph, pair.methods_paragraph))
-    assert "Report the adjusted one" in render(pair, "html").decode()
+    assert "Report the adjusted one" in render(files.facts(pair), "html").decode()
     assert json.loads(pair.to_json())["one_of_several"]["pvalue_adjusted"] == pair.pvalue
     saved = brise.Settings.from_json(pair.to_json())
     assert brise.analyse_groups(TABLE, saved).pair("group 0", "group 2").verdict == pair.verdict
-    with pytest.raises(brise.InputError, match="analyse_groups"):
+    with files.refused("settings-for-several"):
         brise.analyse(TABLE, saved)
 
 
@@ -85,7 +91,7 @@ def test_the_scripts_repeat_the_whole_and_a_pair(tmp_path):
     THREE.to_csv(tmp_path / "three.csv", index=False)
     found = brise.analyse_groups(tmp_path / "three.csv", replace(SETTINGS, group_names={"group 2": "it's"}), "group 0")
     pair = found.pair("it's", "group 0")
-    command = [sys.executable, "-X", "utf8", "-c", replay_script(found) + replay_script(pair)]
+    command = [sys.executable, "-X", "utf8", "-c", replay_script(files.facts(found)) + replay_script(files.facts(pair))]
     printed = subprocess.run(command, cwd=tmp_path, capture_output=True, encoding="utf-8").stdout
     assert printed == f"{found.verdict}\n{found.comparisons.to_string()}\n{pair.verdict}\n{pair.result}\n"
 
@@ -111,6 +117,8 @@ def test_no_line_of_a_pdf_breaks_inside_a_count_or_a_pvalue():
     rng = np.random.default_rng(0)
     table = pd.DataFrame({"group": np.repeat(names, 12), "size": rng.normal(size=60), "weight": rng.normal(size=60)})
     found = brise.analyse_groups(table, replace(SETTINGS, primary="c", permutations=0))
-    text = "\n".join(page.extract_text() for page in pypdf.PdfReader(io.BytesIO(render(found, "pdf"))).pages)
+    text = "\n".join(
+        page.extract_text() for page in pypdf.PdfReader(io.BytesIO(render(files.facts(found), "pdf"))).pages
+    )
     assert len(re.findall(r"\(n\s=\s12\)", text)) >= 10
     assert re.findall(r"\b[np]\s*(?:\n=|=\s*\n)", text) == []

@@ -105,7 +105,7 @@ def test_set_up_changes_the_design_and_the_modalities_of_all_pairs():
     find(app.text_input, "Cut age into bands at").set_value("60").run()
     find(app.text_input, "Name", 1).set_value("scan").run()
     state = app.session_state["session"]
-    for analysis in state.bench.several(state.settings).compared.values():
+    for analysis in files.analysed(state.bench, state.settings).outcome.contrasts:
         assert "scan" in analysis.cohort.names and [one.name for one in analysis.cohort.banded] == ["age"]
 
 
@@ -121,7 +121,7 @@ def test_a_pair_that_cannot_be_compared_stops_no_page(page):
 def test_each_cell_has_its_pairs_numbers_and_opens_it_with_choices_of_its_own():
     app = opened("results", TABLE, **ALL)
     state = app.session_state["session"]
-    several = state.bench.several(state.settings)
+    several = files.analysed(state.bench, state.settings)
     for row in several.comparisons.itertuples():
         label = cell(app, row.group_a, row.group_b).label
         assert label.endswith(f"AUC {row.auc:.2f}, p = {row.pvalue_adjusted:.3g}")
@@ -139,7 +139,7 @@ def test_a_button_in_a_pair_changes_all_pairs_and_keeps_that_one_open():
     app = cell(opened("results", TABLE, all_pairs=True, permutations=199), "none", "severe").click().run()
     find(app.button, "Run the overall test for every pair").click().run()
     state = app.session_state["session"]
-    assert all(one.result.overall for one in state.bench.several(state.settings).compared.values())
+    assert all(one.result.overall for one in files.analysed(state.bench, state.settings).outcome.contrasts)
     assert says(app, "the groups “none” and “severe” differ") and groups_of(app) == {"all_pairs": True}
     app.switch_page("pages/setup.py").run()
     assert says(app.switch_page("pages/results.py").run(), "some of the 4 groups differ")

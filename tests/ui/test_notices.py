@@ -3,7 +3,7 @@ from dashboard import find, opened
 from troubles import CHECKS, REFUSALS, REPEATED_ROWS, TABLE, said
 
 import brise
-from brise.analysis.ways_out import remedies
+from brise.analysis import remedies
 from brise.messages import Change
 from brise.ui import controls
 from brise.ui.widgets import plain

@@ -73,7 +73,7 @@ def test_the_first_screen_has_every_test_with_its_role():
     ]
 
 
-def test_no_permutations_for_the_overall_test_is_refused_on_the_set_up_page_with_ways_out():
+def test_no_permutations_for_the_overall_test_is_refused_on_the_set_up_page_with_remedies():
     app = opened("setup", primary="overall", permutations=0)
     assert app.error and not find(app.button, "Use the paper's tests alone").click().run().error
 
@@ -81,10 +81,10 @@ def test_no_permutations_for_the_overall_test_is_refused_on_the_set_up_page_with
 def test_editing_a_modality_keeps_the_patchy_columns():
     app = opened("setup", PATCHY, primary="overall", permutations=99)
     state = app.session_state["session"]
-    before = state.bench.analysis(state.settings)
+    before = files.analysed(state.bench, state.settings)
     find(app.number_input, "Weight").set_value(2.0).run()
     find(app.number_input, "Weight").set_value(1.0).run()
-    after = state.bench.analysis(state.settings)
+    after = files.analysed(state.bench, state.settings)
     assert state.settings.modalities and after.result.overall.views.equals(before.result.overall.views)
     moved, *others = before.cohort.patchy
     find(app.multiselect, "Columns").select(moved).run()
@@ -96,9 +96,9 @@ def test_editing_a_modality_keeps_the_patchy_columns():
 def test_renaming_a_modality_changes_no_pvalue():
     app = opened("setup", permutations=199)
     state = app.session_state["session"]
-    before = state.bench.analysis(state.settings)
+    before = files.analysed(state.bench, state.settings)
     find(app.text_input, "Name").set_value("visit").run()
-    after = state.bench.analysis(state.settings)
+    after = files.analysed(state.bench, state.settings)
     assert after.cohort.names == ["visit", "mri", "lab"]
     assert (after.result.c.pvalue, after.result.v.pvalue) == (before.result.c.pvalue, before.result.v.pvalue)
 

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from brise.analysis.checks.inputs import Outcome
+from brise.analysis.first_look import PLAIN_SETTINGS
+from brise.analysis.outcome import Contrast
 from brise.analysis.settings import TEST_NAMES
-from brise.analysis.verdict.first_look import PLAIN_SETTINGS
 from brise.data.cohort.even_means import EVEN_MEANS
 from brise.data.columns.cleaning import ONE_LIMIT
 from brise.data.table import natural_key
@@ -13,13 +13,13 @@ from brise.messages import Change, Message, Remedy, Severity, warn_if
 _LAST_CORRECTED_IN = "0.2.0"  # docs/upgrading.md says which numbers moved
 
 
-def primary_changed(outcome: Outcome) -> Iterator[Message]:
-    first, now = outcome.first_look.settings.primary, outcome.settings.primary
+def primary_changed(contrast: Contrast) -> Iterator[Message]:
+    first, now = contrast.first_look.settings.primary, contrast.settings.primary
     if first != now:
         yield Message(
             "primary-changed",
             f"It was {TEST_NAMES[first]} when a result was first seen, and is now {TEST_NAMES[now]}. "
-            f"{outcome.first_look.outcome}",
+            f"{contrast.first_look.in_words}",
             severity=Severity.WARNING,
             title="The primary test was changed",
             advice="Choosing the test after seeing results makes false findings more likely. Report both.",
@@ -27,17 +27,17 @@ def primary_changed(outcome: Outcome) -> Iterator[Message]:
         )
 
 
-def settings_changed(outcome: Outcome) -> Iterator[Message]:
-    changed = [one for one in outcome.changed if one.setting != "primary"]
+def settings_changed(contrast: Contrast) -> Iterator[Message]:
+    changed = [one for one in contrast.changed if one.setting != "primary"]
     if not changed:
         return
     remedies = []
     if all(one.setting in PLAIN_SETTINGS for one in changed):
-        back = tuple(Change(one.setting, getattr(outcome.first_look.settings, one.setting)) for one in changed)
+        back = tuple(Change(one.setting, getattr(contrast.first_look.settings, one.setting)) for one in changed)
         remedies.append(Remedy("Go back to the first settings", back))
     yield Message(
         "settings-changed",
-        f"Changed after a result was seen: {'; '.join(map(str, changed))}. {outcome.first_look.outcome}",
+        f"Changed after a result was seen: {'; '.join(map(str, changed))}. {contrast.first_look.in_words}",
         severity=Severity.WARNING,
         title="The settings were changed",
         advice="Choosing settings after seeing results makes false findings more likely. Report both results, and "
@@ -46,8 +46,8 @@ def settings_changed(outcome: Outcome) -> Iterator[Message]:
     )
 
 
-def saved_by_an_earlier_release(outcome: Outcome) -> Iterator[Message]:
-    settings, cohort = outcome.settings, outcome.cohort
+def saved_by_an_earlier_release(contrast: Contrast) -> Iterator[Message]:
+    settings, cohort = contrast.settings, contrast.cohort
     if not settings.saved_by or natural_key(settings.saved_by) >= natural_key(_LAST_CORRECTED_IN):
         return
     text = (

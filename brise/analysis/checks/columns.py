@@ -5,13 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from brise.analysis.analysed.left_out import Why, in_no_test, left_out_columns, named
-from brise.analysis.checks.inputs import Outcome, Setup
+from brise.analysis.left_out import Why, in_no_test, named
+from brise.analysis.outcome import Contrast
+from brise.analysis.setup import Setup
 from brise.data.cohort.readings import Readings
 from brise.data.cohort.units import group_counts
 from brise.data.columns import vocabulary
-from brise.data.columns.lost import looks_measured
 from brise.data.columns.parsing import MARK_UNCLEAR
+from brise.data.columns.unread_numbers import looks_measured
 from brise.data.remedies import choose_reading, choose_type
 from brise.data.table import Column
 from brise.messages import About, Change, Message, Remedy, Severity
@@ -161,14 +162,12 @@ def outcomes(setup: Setup) -> Iterator[Message]:
         )
 
 
-def not_compared(outcome: Outcome) -> Iterator[Message]:
+def not_compared(contrast: Contrast) -> Iterator[Message]:
     """Those left out for their blanks have a check of their own, which comes before the test."""
-    found = [
-        one for one in left_out_columns(outcome.cohort, outcome.study, outcome.result) if one.why is not Why.BLANKS
-    ]
+    found = [one for one in contrast.left_out_columns if one.why is not Why.BLANKS]
     sentences = [one.sentence for one in found]
     columns = [name for one in found for name in one.columns]
-    if unused := in_no_test(outcome.cohort):
+    if unused := in_no_test(contrast.cohort):
         sentences.append(f"In no test: {named(unused)}.")
     if sentences:
         about = About(columns=tuple(dict.fromkeys([*columns, *unused])))

@@ -4,11 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from brise.analysis.checks.inputs import Outcome, Setup, about_brise
-from brise.analysis.tables.describe import percent
+from brise.analysis.checks.common import about_brise
+from brise.analysis.outcome import Contrast
+from brise.analysis.setup import Setup
 from brise.data.remedies import CHOOSE_MODALITIES
 from brise.messages import About, Message, Remedy, Severity, warn_if
-from brise.phrases import listing
+from brise.phrases import listing, percent
 from brise.stats.study import Study
 
 _SAMPLE = 100  # subjects, and columns, that are enough to see a distance give one value throughout
@@ -74,12 +75,12 @@ def _balance(setup: Setup) -> Iterator[Message]:
     )
 
 
-def ties(outcome: Outcome) -> Iterator[Message]:
-    if outcome.settings.graph != "knn":
+def ties(contrast: Contrast) -> Iterator[Message]:
+    if contrast.settings.graph != "knn":
         return
-    kind, title, k = "ties", "Ties", outcome.result.k
+    kind, title, k = "ties", "Ties", contrast.result.k
     tied = searches = 0
-    for pair in outcome.study.neighbours(k):
+    for pair in contrast.study.neighbours(k):
         # Within one pattern, both directions are the same search, which counts once.
         for found, nodes in {pair.forward: pair.first, pair.backward: pair.second}.items():
             tied += found.tied_past(k, nodes.sizes)
@@ -96,4 +97,4 @@ def ties(outcome: Outcome) -> Iterator[Message]:
         "modalities of one or two categories into larger ones.",
         remedies=(CHOOSE_MODALITIES,),
     )
-    yield about_brise(found_ties, outcome.settings)
+    yield about_brise(found_ties, contrast.settings)

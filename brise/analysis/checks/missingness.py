@@ -5,14 +5,18 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.special import chdtrc
 
-from brise.analysis.checks.inputs import CHECK_LEVEL, Outcome, Setup
-from brise.analysis.verdict.findings import p_phrase
-from brise.analysis.verdict.selection import Links
+from brise.analysis.checks.common import CHECK_LEVEL
+from brise.analysis.outcome import Contrast
+from brise.analysis.selection import Links
+from brise.analysis.setup import Setup
 from brise.data.cohort.cohort import Cohort
 from brise.data.remedies import CHOOSE_MODALITIES, CHOOSE_STRATA
 from brise.messages import About, Message, Severity
+from brise.phrases import listing, p_phrase
 from brise.stats.design.patterns import find_patterns
+from brise.stats.results import Overall
 
+_MOST_NAMED = 4  # modalities
 _FEWEST_EXPECTED = 5  # in each cell, for the chi-square approximation
 
 
@@ -87,8 +91,10 @@ def values_and_missingness(setup: Setup) -> Iterator[Message]:
     yield Message(kind, text, title=title)
 
 
-def allowed_for(outcome: Outcome) -> Iterator[Message]:
-    if outcome.where and (text := outcome.where.who_was_measured):
+def allowed_for(contrast: Contrast) -> Iterator[Message]:
+    if text := who_was_measured(
+        contrast.result.overall if contrast.where and contrast.where.test == "overall" else None
+    ):
         yield Message("who-was-measured", text, title="Who was measured")
 
 
@@ -102,6 +108,20 @@ def _doubt(links: Links, cohort: Cohort) -> tuple[str, str] | None:
         evidence = _evidence("adjusted", selection.link.pvalue, cohort)
         return (
             selection.link.modality,
-            f"{selection} ({evidence}). Together these can make alike groups seem to differ.",
+            f"{selection.in_words(cohort.groups.names)} ({evidence}). Together these can make alike groups "
+            "seem to differ.",
         )
     return None
+
+
+def who_was_measured(test: Overall | None) -> str:
+    """Why a gap in the recorded values may not count. Blank where no recorded value goes with having a modality."""
+    drivers = test.drivers if test else {}
+    if not drivers:
+        return ""
+    links = "; ".join(f"{modality} with {listing(names, 3)}" for modality, names in list(drivers.items())[:_MOST_NAMED])
+    more = f"; and so on for {len(drivers) - _MOST_NAMED} more" if len(drivers) > _MOST_NAMED else ""
+    return (
+        f"Who was measured goes with recorded values ({links}{more}). The overall test counts a difference only as "
+        "far as that cannot explain it."
+    )

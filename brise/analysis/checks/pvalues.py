@@ -3,16 +3,14 @@
 import math
 from collections.abc import Iterator
 
-import numpy as np
-
 from brise import limits
-from brise.analysis.analysed.study_design import has_mirror
-from brise.analysis.checks.inputs import Outcome, about_brise
+from brise.analysis.checks.common import about_brise
+from brise.analysis.conclusion import primary_pvalue, shuffles_of
+from brise.analysis.outcome import Contrast
 from brise.analysis.settings import EXTENSIONS, TEST_NAMES, Settings
-from brise.analysis.verdict.findings import p_text, primary_pvalue, shuffles_of
 from brise.errors import InputError
 from brise.messages import Change, Message, Remedy, Severity, warn_if
-from brise.stats.design.pvalues import share_at_least
+from brise.phrases import p_text
 from brise.stats.results import Statistic
 
 _BORDERLINE_ERRORS = 2  # Monte Carlo standard errors: about a 95% interval
@@ -40,11 +38,10 @@ def require_permutations(settings: Settings) -> None:
     )
 
 
-def enough_permutations(outcome: Outcome) -> Iterator[Message]:
-    result, correction = outcome.result, outcome.conclusion.correction
-    alpha = outcome.settings.alpha / (correction.multiplier if correction else 1)
-    pvalue = primary_pvalue(result, outcome.settings)
-    count, exact = shuffles_of(result, outcome.settings.primary)
+def enough_permutations(contrast: Contrast) -> Iterator[Message]:
+    result, correction, alpha = contrast.result, contrast.correction, contrast.level
+    pvalue = primary_pvalue(result, contrast.settings)
+    count, exact = shuffles_of(result, contrast.settings.primary)
     if not count:
         yield Message(
             "no-permutations",
@@ -54,17 +51,17 @@ def enough_permutations(outcome: Outcome) -> Iterator[Message]:
             advice="Use permutations before you report them.",
             remedies=_more_permutations(count, alpha),
         )
-    elif pvalue > alpha and (smallest := smallest_pvalue(outcome)) > alpha:
+    elif not contrast.can_reach_level:
         needed = f" Among these comparisons, this one needs {p_text(alpha)} to reach the level." if correction else ""
         yield Message(
             "too-few-permutations",
-            f"No p-value under {p_text(smallest)} is possible.{needed}",
+            f"No p-value under {p_text(contrast.smallest_pvalue)} is possible.{needed}",
             severity=Severity.WARNING,
             title="Too few permutations",
-            advice=f"{_too_few(outcome)} for this level." if exact else "Use more permutations.",
+            advice=f"{_too_few(contrast)} for this level." if exact else "Use more permutations.",
             remedies=() if exact else _more_permutations(count, alpha),
         )
-    elif not exact and abs(pvalue - alpha) < _BORDERLINE_ERRORS * _error_by_seed(outcome, pvalue, count):
+    elif not exact and abs(pvalue - alpha) < _BORDERLINE_ERRORS * _error_by_seed(contrast, pvalue, count):
         yield Message(
             "borderline-pvalue",
             "The p-value is so near the level that other shuffles could put it on the other side.",
@@ -75,30 +72,16 @@ def enough_permutations(outcome: Outcome) -> Iterator[Message]:
         )
 
 
-def _error_by_seed(outcome: Outcome, pvalue: float, count: int) -> float:
+def _error_by_seed(contrast: Contrast, pvalue: float, count: int) -> float:
     """A test of several views varies more than a count of shuffles does, and measures how much."""
-    test = getattr(outcome.result, outcome.settings.primary)
+    test = getattr(contrast.result, contrast.settings.primary)
     return math.sqrt(pvalue * (1 - pvalue) / count) if isinstance(test, Statistic) else test.pvalue_error
 
 
-def _too_few(outcome: Outcome) -> str:
-    if outcome.cohort.clusters:
+def _too_few(contrast: Contrast) -> str:
+    if contrast.cohort.clusters:
         return "However many subjects they hold, there are too few clusters"
-    return "There are too few matched sets" if outcome.cohort.matched else "The cohort is too small"
-
-
-def smallest_pvalue(outcome: Outcome) -> float:
-    """Some labellings always tie, as two equal groups do with their mirror image."""
-    result, primary = outcome.result, outcome.settings.primary
-    count, exact = shuffles_of(result, primary)
-    if exact and primary in EXTENSIONS:
-        design = outcome.study.overall_design if primary == "overall" else outcome.study.design
-        return (2 if has_mirror(design) else 1) / (count + 1)
-    test = getattr(result, primary)
-    if not (exact and test.df):
-        return 1 / (count + 1)
-    everything = np.append(test.null, test.statistic)
-    return float(share_at_least(everything, everything).min())
+    return "There are too few matched sets" if contrast.cohort.matched else "The cohort is too small"
 
 
 def _more_permutations(count: int, alpha: float) -> tuple[Remedy, ...]:
@@ -108,15 +91,15 @@ def _more_permutations(count: int, alpha: float) -> tuple[Remedy, ...]:
     return (Remedy.of(f"Use {more:,} permutations", "permutations", more),) if more > count else ()
 
 
-def chi_square_against_permutation(outcome: Outcome) -> Iterator[Message]:
-    result = outcome.result
-    if not result.permutations or outcome.cohort.clusters:
+def chi_square_against_permutation(contrast: Contrast) -> Iterator[Message]:
+    result = contrast.result
+    if not result.permutations or contrast.cohort.clusters:
         return
     apart = [
         f"{name} has {p_text(asymptotic)} by chi-square and {p_text(test.pvalue)} by permutation."
         for name, test in (("BRISE-c", result.c), ("BRISE-v", result.v))
         if (asymptotic := test.pvalue_asymptotic) is not None
-        and _disagree(test, asymptotic, result.permutations, outcome.settings.alpha)
+        and _disagree(test, asymptotic, result.permutations, contrast.settings.alpha)
     ]
     found = Message(
         "chi-square-agreement",
@@ -125,7 +108,7 @@ def chi_square_against_permutation(outcome: Outcome) -> Iterator[Message]:
         title="Chi-square against permutation",
         advice="Go by the permutation p-value, which needs no approximation.",
     )
-    yield about_brise(found, outcome.settings)
+    yield about_brise(found, contrast.settings)
 
 
 def _disagree(test: Statistic, asymptotic: float, permutations: int, alpha: float) -> bool:

@@ -7,13 +7,14 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtri
 
-from brise.analysis.analysed.study_design import in_brief
-from brise.analysis.checks.inputs import CHECK_LEVEL, Outcome
-from brise.analysis.tables.describe import as_numbers
-from brise.data.cohort.readings import Readings
+from brise.analysis.checks.common import CHECK_LEVEL
+from brise.analysis.conclusion import Reservation
+from brise.analysis.outcome import Contrast
+from brise.analysis.study_design import in_brief
+from brise.data.cohort.readings import Readings, as_variables
 from brise.data.remedies import CHOOSE_MODALITIES, CHOOSE_STRATA
 from brise.messages import About, Message, Remedy, Severity, warn_if
-from brise.phrases import listing
+from brise.phrases import counted, listing, p_phrase
 from brise.stats.design.design import Design
 from brise.stats.design.patterns import find_patterns
 from brise.stats.effects.descriptive import summarise
@@ -29,12 +30,30 @@ _CLEAR_Z = 2
 _VALUES_AT_ONCE = 1_000_000
 
 
-def selective_testing(outcome: Outcome) -> Iterator[Message]:
-    if found := outcome.conclusion.selective:
-        link = found.selection.link
+def second_look(contrast: Contrast, at: Reservation) -> str:
+    """What it found, as a clause."""
+    conclusion = contrast.conclusion
+    if at is Reservation.BLANK_ADJUSTERS and (found := conclusion.without_blanks):
+        without = f"without the {counted(found.subjects, 'analysed subject')} with a blank in {listing(found.columns)}"
+        if found.pvalue is None:
+            return f"the test cannot be repeated {without}"
+        return f"the finding {'stands' if found.stands else 'does not stand'} {without} ({p_phrase(found.pvalue)})"
+    assert contrast.overall
+    denies = f"does not confirm it ({p_phrase(contrast.overall.pvalue)})"
+    if at is Reservation.SELECTIVE_TESTING and conclusion.selection:
+        modality = conclusion.selection.link.modality
+        return f"the overall test, which lets recorded values decide who has {modality}, {denies}"
+    sizes = "the groups' clusters have {:.1f} and {:.1f} members on average".format(*conclusion.cluster_sizes or ())
+    return f"{sizes}, and the overall test, which allows for that, {denies}"
+
+
+def selective_testing(contrast: Contrast) -> Iterator[Message]:
+    if found := contrast.conclusion.selection:
+        link = found.link
         yield Message(
             "selective-testing",
-            f"{found.selection}. That alone can make alike groups seem to differ, and {found}.",
+            f"{found.in_words(contrast.names)}. That alone can make alike groups seem to differ, and "
+            f"{second_look(contrast, Reservation.SELECTIVE_TESTING)}.",
             severity=Severity.WARNING,
             title="Selective testing may explain the finding",
             advice=f"Report both p-values, and find out how subjects were chosen for {link.modality}. Adjust for what "
@@ -44,11 +63,12 @@ def selective_testing(outcome: Outcome) -> Iterator[Message]:
         )
 
 
-def blank_adjusters(outcome: Outcome) -> Iterator[Message]:
-    if found := outcome.conclusion.without_blanks:
+def blank_adjusters(contrast: Contrast) -> Iterator[Message]:
+    if found := contrast.conclusion.without_blanks:
         yield Message(
             "finding-rests-on-blanks",
-            f"A subject cannot be adjusted for a value that is blank. As a check, {found}.",
+            f"A subject cannot be adjusted for a value that is blank. As a check, "
+            f"{second_look(contrast, Reservation.BLANK_ADJUSTERS)}.",
             severity=warn_if(not found.stands),
             title="The finding without blank adjusters",
             advice="Report both results. Fill in those values if you can, or leave those subjects out.",
@@ -57,11 +77,12 @@ def blank_adjusters(outcome: Outcome) -> Iterator[Message]:
         )
 
 
-def unequal_clusters(outcome: Outcome) -> Iterator[Message]:
-    if found := outcome.conclusion.unequal_clusters:
+def unequal_clusters(contrast: Contrast) -> Iterator[Message]:
+    if contrast.conclusion.cluster_sizes:
         yield Message(
             "unequal-clusters",
-            f"Larger clusters in one group can make alike groups seem to differ to BRISE. Here {found}.",
+            f"Larger clusters in one group can make alike groups seem to differ to BRISE. Here "
+            f"{second_look(contrast, Reservation.UNEQUAL_CLUSTERS)}.",
             severity=Severity.WARNING,
             title="The size of the clusters may explain the finding",
             advice="Report both p-values.",
@@ -81,13 +102,13 @@ class _Effect(NamedTuple):
         return f"{self.variable} is {self.within:+.2f} within patterns but {round(self.pooled, 2) + 0:+.2f} pooled"
 
 
-def contradicting_effects(outcome: Outcome) -> Iterator[Message]:
+def contradicting_effects(contrast: Contrast) -> Iterator[Message]:
     """Simpson's paradox: a clear effect within patterns that vanishes or turns round when they are pooled."""
-    cohort = outcome.cohort
-    if not outcome.conclusion.is_finding or outcome.settings.primary == "overall":
+    cohort = contrast.cohort
+    if not contrast.conclusion.is_finding or contrast.settings.primary == "overall":
         return
-    pattern = find_patterns(outcome.study.present)[1]
-    readings = cohort.readings(outcome.settings.runs_overall) if pattern.any() else ()
+    pattern = find_patterns(contrast.study.present)[1]
+    readings = cohort.readings(contrast.settings.runs_overall) if pattern.any() else ()
     effects = [effect for read in readings for effect in _effects(read, pattern, cohort.in_x)]
     clear = -ndtri(CHECK_LEVEL / 2 / max(len(effects), 1))
     found = [
@@ -108,9 +129,9 @@ def contradicting_effects(outcome: Outcome) -> Iterator[Message]:
         )
 
 
-def between_patterns_alone(outcome: Outcome) -> Iterator[Message]:
+def between_patterns_alone(contrast: Contrast) -> Iterator[Message]:
     """The overall test compares what nearly everyone has across all patterns, which may be different sources."""
-    cohort, where = outcome.cohort, outcome.where
+    cohort, where = contrast.cohort, contrast.where
     if where is None or where.test != "overall" or cohort.has_values.all():
         return
     profiles = (cohort.dataset.profiles[name] for name in where.standing_out["column"].head(_MOST_LOOKED_AT))
@@ -137,7 +158,7 @@ def between_patterns_alone(outcome: Outcome) -> Iterator[Message]:
 
 
 def _effects(read: Readings, pattern: Ints, in_x: Bools) -> Iterator[_Effect]:
-    everything, names, _ = as_numbers(read)
+    everything, names, _ = as_variables(read)
     order = np.argsort(pattern, kind="stable")
     in_x, step = in_x[order], max(1, _VALUES_AT_ONCE // len(order))
     patterns = WithinCells(Design.of_cells(order, bounds_of(pattern[order]), in_x))

@@ -5,16 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from brise.analysis.analysed import study_design
-from brise.analysis.analysed.flow import BY_DESIGN, lost_to_overall
-from brise.analysis.checks.inputs import Outcome, Setup, about_brise
-from brise.analysis.tables.describe import percent
-from brise.analysis.verdict.findings import p_phrase
-from brise.analysis.verdict.selection import unlike_the_rest
+from brise.analysis import study_design
+from brise.analysis.checks.common import about_brise
+from brise.analysis.flow import BY_DESIGN, lost_to_overall
+from brise.analysis.outcome import Contrast
+from brise.analysis.selection import unlike_the_rest
+from brise.analysis.setup import Setup
 from brise.data.cohort.cohort import Cohort
 from brise.data.remedies import CHOOSE_MODALITIES, CHOOSE_STRATA
 from brise.messages import Message, Remedy, Severity, warn_if
-from brise.phrases import counted
+from brise.phrases import counted, p_phrase, percent
 from brise.stats.design.patterns import NO_COUNTERPART, NO_MODALITY, NO_PARTNER, THIN_PATTERN, THIN_STRATUM
 from brise.stats.study import Study
 
@@ -111,8 +111,8 @@ def dropouts(setup: Setup) -> Iterator[Message]:
                 break
 
 
-def tiny_patterns(outcome: Outcome) -> Iterator[Message]:
-    kind, title, result = "tiny-patterns", "Tiny patterns", outcome.result
+def tiny_patterns(contrast: Contrast) -> Iterator[Message]:
+    kind, title, result = "tiny-patterns", "Tiny patterns", contrast.result
     analysed = result.patterns[result.patterns["n_c"] > 0]
     tiny = analysed[(analysed["n_c"] <= result.k) | (analysed[["n_x", "n_y"]].min(axis=1) < _FEWEST_PER_GROUP)]
     if tiny.empty:
@@ -128,4 +128,4 @@ def tiny_patterns(outcome: Outcome) -> Iterator[Message]:
         advice="Their pairs' contributions are noisy, so do not read much into them. Lower k, or merge modalities.",
         remedies=(Remedy.of("Change k", "k"), CHOOSE_MODALITIES),
     )
-    yield about_brise(found, outcome.settings)
+    yield about_brise(found, contrast.settings)

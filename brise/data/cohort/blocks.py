@@ -9,7 +9,7 @@ from brise.data.choices import CohortSettings, ModalitySpec
 from brise.data.cohort.blanks import fullest_block
 from brise.data.cohort.cohort import MISSING, PARTLY, WHOLE, Block
 from brise.data.columns.column_types import MEASUREMENTS, Profile
-from brise.data.columns.together import known_in
+from brise.data.columns.number_blocks import known_in
 from brise.data.notes import note, refusal
 from brise.data.storage import as_slice
 from brise.data.subjects.dataset import Dataset

@@ -1,7 +1,7 @@
 """From the table of subjects to a cohort: who is in it, and in which design."""
 
 from dataclasses import replace
-from typing import TypeVar
+from typing import TypeVar, cast
 
 import numpy as np
 
@@ -16,14 +16,14 @@ from brise.data.cohort.adjusters import (
     no_values_in_a_group,
 )
 from brise.data.cohort.blocks import BLOCK_NOTES, block_notes
-from brise.data.cohort.cohort import Cohort, SeveralCohort, Unused
+from brise.data.cohort.cohort import AnyCohort, Cohort, SeveralCohort, Unused
 from brise.data.cohort.even_means import with_even_means
-from brise.data.cohort.groups import Groups, choose_groups, require_two_each
+from brise.data.cohort.groups import Groups, choose_groups, choose_several, require_two_each
 from brise.data.cohort.measurements import Measurements, choose_measurements
-from brise.data.cohort.several_groups import choose_several
 from brise.data.cohort.units import Units, choose_units
 from brise.data.notes import note, warning
 from brise.data.subjects.dataset import Dataset
+from brise.errors import InputError
 from brise.messages import Message
 from brise.stats.design.arrangement import crossed
 from brise.stats.design.patterns import comparable, find_patterns, in_mixed_cell, modalities_keeping_most
@@ -59,7 +59,20 @@ def build_several(dataset: Dataset, settings: CohortSettings) -> SeveralCohort:
     )
 
 
-def build_pair(whole: SeveralCohort, settings: CohortSettings, x: int, y: int) -> Cohort:
+def build_pairs(whole: AnyCohort, settings: CohortSettings) -> dict[tuple[int, int], Cohort | Message]:
+    """By the places of its groups: each pair's cohort, or why it has none."""
+    if not isinstance(whole, SeveralCohort):
+        return {(0, 1): cast(Cohort, whole)}
+    pairs: dict[tuple[int, int], Cohort | Message] = {}
+    for x, y in whole.groups.pairs:
+        try:
+            pairs[x, y] = _build_pair(whole, settings, x, y)
+        except InputError as error:
+            pairs[x, y] = error.message
+    return pairs
+
+
+def _build_pair(whole: SeveralCohort, settings: CohortSettings, x: int, y: int) -> Cohort:
     groups = whole.groups.pair(x, y)
     require_two_each(groups, remedies.CHOOSE_AMONG)
     notes = [said for said in whole.notes if said.kind not in BLOCK_NOTES]  # those have the pair's own counts
@@ -69,8 +82,7 @@ def build_pair(whole: SeveralCohort, settings: CohortSettings, x: int, y: int) -
 def with_someone_for_brise(cohort: Built, at_least: int) -> Built:
     """If the modalities together leave BRISE nobody to compare, it gets fewer, so that the overall test can run."""
     places = np.arange(len(cohort.brise_blocks))
-    pairs = cohort.groups.pairs if isinstance(cohort, SeveralCohort) else [(0, 1)]
-    for in_x, in_y in ((cohort.sides[x].members, cohort.sides[y].members) for x, y in pairs):
+    for in_x, in_y in ((cohort.sides[x].members, cohort.sides[y].members) for x, y in cohort.groups.pairs):
         present, in_x = cohort.used[in_x | in_y][:, places], in_x[in_x | in_y]
         if not comparable(present, in_x, at_least).any() and (kept := modalities_keeping_most(present, in_x, at_least)):
             places = places[kept]

@@ -11,9 +11,8 @@ import pandas as pd
 from brise.data.choices import ModalitySpec
 from brise.data.cohort.groups import Group, Groups
 from brise.data.cohort.readings import Readings
-from brise.data.cohort.several_groups import SeveralGroups
 from brise.data.columns.column_types import Profile
-from brise.data.columns.together import known_in, values_of
+from brise.data.columns.number_blocks import known_in, values_of
 from brise.data.subjects.dataset import Dataset
 from brise.data.table import Column, unique_names
 from brise.messages import Message
@@ -106,7 +105,7 @@ class AnyCohort:
     """What does not depend on the number of groups."""
 
     dataset: Dataset
-    groups: Groups | SeveralGroups
+    groups: Groups
     rows: Ints  # of the dataset: the subjects with a group, and in a pair those with the values that the design needs
     blocks: list[Block]
     unused: dict[str, str]  # column, and why it is in no modality
@@ -196,7 +195,6 @@ class AnyCohort:
 class SeveralCohort(AnyCohort):
     """Each pair of its groups is a `Cohort` with these columns, modalities and scales."""
 
-    groups: SeveralGroups
     adjusted_for: tuple[str, ...]  # columns
 
     @cached_property
@@ -217,7 +215,6 @@ class SeveralCohort(AnyCohort):
 class Cohort(AnyCohort):
     """Two groups, and the design in which they are compared."""
 
-    groups: Groups
     strata: list[Column]
     covariates: list[Column] = field(default_factory=list)  # in place of strata; categories are those with levels
     matched: Column | None = None

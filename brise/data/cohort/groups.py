@@ -1,5 +1,6 @@
-"""The two groups."""
+"""The groups, and the pairs of them that are compared."""
 
+import itertools
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -15,14 +16,16 @@ from brise.data.columns.vocabulary import WORDS, likeliest_group
 from brise.data.notes import refusal, warning
 from brise.data.readers.group_columns import MAY_BE_GROUPS
 from brise.data.subjects.dataset import Dataset
-from brise.data.table import Column, match_name, number_text
+from brise.data.table import Column, match_name, natural_key, number_text
 from brise.errors import InputError
 from brise.messages import Change, Message, Remedy
-from brise.phrases import counted, listing
+from brise.phrases import counted, in_a_row, listing
 from brise.types import Bools
 
 _MOST_GROUPS_SUGGESTED = 6
 _SHORTEST_TELLING_NAME = 3  # characters; a group called "M" needs its column's name too
+_CHOOSE_REFERENCE = Remedy.of("Choose the reference group", "reference")
+TWO_GROUPS = Remedy("Compare two groups", (Change("all_pairs", False), Change("reference", None)))
 
 
 class Group(NamedTuple):
@@ -33,19 +36,47 @@ class Group(NamedTuple):
 @dataclass(frozen=True, eq=False)
 class Groups:
     column: Column
-    names: tuple[str, str]
-    in_x: Bools
-    in_y: Bools
-    renamed_from: tuple[str, str] | None = None
+    names: tuple[str, ...]
+    members: tuple[Bools, ...]
+    reference: int | None = None  # its place among the names
+    renamed_from: tuple[str, ...] | None = None
 
     @property
-    def found_names(self) -> tuple[str, str]:
+    def found_names(self) -> tuple[str, ...]:
         """As the data gives them."""
         return self.renamed_from or self.names
 
     @property
-    def members(self) -> tuple[Bools, ...]:
-        return self.in_x, self.in_y
+    def pairs(self) -> list[tuple[int, int]]:
+        """The places of X and Y. The reference is Y, so that an effect is a group's departure from it."""
+        places = range(len(self.names))
+        if self.reference is None:
+            return list(itertools.combinations(places, 2))
+        return [(place, self.reference) for place in places if place != self.reference]
+
+    @property
+    def in_words(self) -> str:
+        if self.reference is None:
+            return f"all pairs of {in_a_row((f'“{name}”' for name in self.names), limits.GROUPS)}"
+        others = (f"“{self.names[x]}”" for x, _ in self.pairs)
+        return f"each of {in_a_row(others, limits.GROUPS)} against “{self.names[self.reference]}”"
+
+    def pair(self, x: int, y: int) -> "Groups":
+        return Groups(self.column, (self.names[x], self.names[y]), (self.members[x], self.members[y]))
+
+    @property
+    def in_x(self) -> Bools:
+        return self.members[0]
+
+    @property
+    def in_y(self) -> Bools:
+        return self.members[1]
+
+    @property
+    def labels(self) -> list[str]:
+        """The names for a table or a matrix, where "D" can stand for "status = D"."""
+        short = [name.removeprefix(f"{self.column.name} = ") for name in self.names]
+        return short if len(set(short)) == len(short) else list(self.names)
 
 
 def suggest_group(dataset: Dataset) -> str | None:
@@ -100,7 +131,7 @@ def choose_groups(dataset: Dataset, settings: CohortSettings, notes: list[Messag
                 columns=[column.name],
             )
         names = (f"{column.name} > {number_text(cut)}", f"{column.name} ≤ {number_text(cut)}")
-        groups = Groups(column, names, column.values > cut, column.values <= cut)
+        groups = Groups(column, names, (column.values > cut, column.values <= cut))
     else:
         groups = _by_values(column, settings)
     require_two_each(groups, remedies.CHOOSE_LEVELS if cut is None else remedies.CHOOSE_CUT)
@@ -163,7 +194,7 @@ def _by_values(column: Column, settings: CohortSettings) -> Groups:
     if settings.levels is None and len(column.distinct) != 2:
         raise _not_two_groups(column, len(column.distinct), values_in_words(column))
     x, y = groups_by_value(column, settings.levels or column.distinct_texts(), remedies.CHOOSE_LEVELS)
-    return Groups(column, (x.name, y.name), x.members, y.members)
+    return Groups(column, (x.name, y.name), (x.members, y.members))
 
 
 def groups_by_value(column: Column, sides: Sequence[str | tuple[str, ...]], way_out: Remedy) -> list[Group]:
@@ -189,3 +220,42 @@ def _group_of(column: Column, side: str | tuple[str, ...], way_out: Remedy) -> G
     name = " or ".join(column.text_of(value) for value in np.unique(column.values[members]))
     says_little = column.levels is None or name.casefold() in WORDS.yes_and_no or len(name) < _SHORTEST_TELLING_NAME
     return Group(f"{column.name} = {name}" if says_little else name, members)
+
+
+def choose_several(dataset: Dataset, settings: CohortSettings, notes: list[Message]) -> Groups:
+    column, cut = group_column(dataset, settings, notes)
+    if cut is not None:
+        text = f"A cut gives two groups. To compare several, give the values of '{column.name}' that make each."
+        raise refusal("cut-with-several", text, TWO_GROUPS, Remedy.of("Use no cut", "cut", None), columns=[column.name])
+    sides = settings.among or settings.levels or in_order(column)
+    if not 2 <= len(sides) <= limits.GROUPS:
+        text = (
+            f"'{column.name}' gives {counted(len(sides), 'group')}, and from 2 to {limits.GROUPS} can be compared. "
+            f"Choose among its values, or merge some: {values_in_words(column)}."
+        )
+        raise refusal("number-of-groups", text, remedies.CHOOSE_AMONG, remedies.CHOOSE_GROUP, columns=[column.name])
+    names, members = zip(*groups_by_value(column, sides, remedies.CHOOSE_AMONG), strict=True)
+    plain = tuple(name.removeprefix(f"{column.name} = ") for name in names)
+    if any(short == name for short, name in zip(plain, names, strict=True)):
+        names = plain  # beside "cleveland", "va" needs no "site = "
+    return Groups(column, names, members, _reference(column, names, members, settings.reference))
+
+
+def in_order(column: Column) -> list[str]:
+    """Its values. Where they have no order but the alphabet's, site 2 comes before site 10."""
+    texts = column.distinct_texts()
+    return sorted(texts, key=natural_key) if column.levels and texts == sorted(texts) else texts
+
+
+def _reference(column: Column, names: tuple[str, ...], members: tuple[Bools, ...], wanted: str | None) -> int | None:
+    """A group answers to its name, and to any of its values."""
+    if wanted is None:
+        return None
+    if wanted in names:
+        return names.index(wanted)
+    own = groups_by_value(column, [wanted], _CHOOSE_REFERENCE)[0].members
+    for place, group in enumerate(members):
+        if group[own].all():
+            return place
+    text = f"The reference '{wanted}' is not one of the groups that are compared: {listing(names, limits.GROUPS)}."
+    raise refusal("unknown-reference", text, _CHOOSE_REFERENCE, remedies.CHOOSE_AMONG, columns=[column.name])

@@ -2,7 +2,7 @@
 
 import itertools
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -14,16 +14,15 @@ from brise.data.cohort.blocks import block_notes, build_block, require_measureme
 from brise.data.cohort.cohort import PARTLY, Block, Unused
 from brise.data.cohort.design_signs import candidates, pairs_the_groups
 from brise.data.cohort.groups import Groups
-from brise.data.cohort.magnitudes import require_computable
 from brise.data.cohort.modality_names import after_columns
 from brise.data.cohort.proposal import of_one_group, propose
-from brise.data.cohort.several_groups import SeveralGroups
-from brise.data.columns.together import strips, take_all
+from brise.data.columns.number_blocks import strips, take_all
 from brise.data.notes import note, refusal
 from brise.data.subjects.dataset import Dataset
-from brise.data.table import Column, require_name, unique_names
+from brise.data.table import Column, number_text, require_name, unique_names
 from brise.messages import Message, Remedy
 from brise.phrases import listing
+from brise.stats.geometry.modality import LARGEST_VALUE
 from brise.types import Bools, Floats, Ints
 
 Chosen = list[tuple[ModalitySpec, str]]  # each modality, and why its columns belong together
@@ -38,7 +37,7 @@ class Measurements(NamedTuple):
 def choose_measurements(
     dataset: Dataset,
     settings: CohortSettings,
-    groups: Groups | SeveralGroups,
+    groups: Groups,
     rows: Ints,
     of_design: dict[str, str],
     notes: list[Message],
@@ -226,3 +225,20 @@ def _redescribed(spec: ModalitySpec, dataset: Dataset, taken: list[str]) -> Moda
     described = after_columns([one.column for name, one in dataset.profiles.items() if name in own], taken)
     name = unique_names([*dict.fromkeys(taken), described])[-1]
     return replace(spec, name=name, described_as=name, key=spec.identity)
+
+
+def require_computable(columns: Iterable[Column], rows: Ints) -> None:
+    for column in columns:
+        if not max(-column.extent.lowest, column.extent.highest) > LARGEST_VALUE:
+            continue
+        values = column.values[rows]
+        if (huge := np.abs(values) > LARGEST_VALUE).any():
+            codes = tuple(map(number_text, np.unique(values[huge])))
+            raise refusal(
+                "huge-values",
+                f"Column '{column.name}' holds numbers too large to compute with: {listing(codes)}. They may be codes "
+                "for missing, or misread. Mark them as missing, leave the column out, or give it in a larger unit.",
+                Remedy.of("Mark these as missing", "missing_codes", codes, column=column.source_name),
+                Remedy.of("Leave it out", "exclude", (column.name,)),
+                columns=[column.name],
+            )

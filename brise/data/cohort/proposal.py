@@ -13,9 +13,9 @@ import numpy as np
 
 from brise.data.choices import ModalitySpec
 from brise.data.cohort.blanks import as_bits
+from brise.data.cohort.brise_modalities import CORE, Draft, with_few_patterns
 from brise.data.cohort.modality_names import after_columns, after_sources
-from brise.data.cohort.shattering import CORE, Draft, without_shattering
-from brise.data.columns.together import known_in
+from brise.data.columns.number_blocks import known_in
 from brise.data.table import Column, unique_names
 from brise.stats.design.patterns import best_to_leave_out, comparable
 from brise.types import Bools, Floats
@@ -53,12 +53,12 @@ def propose(
     smaller_group = statistics.median_low(side.mean() for side in sides)  # of several groups, a typical one
     found = [draft for seed in _seeds(columns) for draft in _split_by_blanks(*seed, share_cells)]
     sources = {column.name: draft.name for draft in found if draft.has_a_source for column in draft.columns}
-    drafts = without_shattering(found, smaller_group, wanted)
+    drafts = with_few_patterns(found, smaller_group, wanted)
     if sum(len(draft.columns) for draft in drafts) < len(columns):
         # Where some must go, those recorded in one group alone go first: they have nobody to be compared with.
         two_sided = [draft for draft in found if draft.name or draft.is_wanted(wanted) or not _one_sided(draft, sides)]
         if two_sided and len(two_sided) < len(found):
-            drafts = without_shattering(two_sided, smaller_group, wanted)
+            drafts = with_few_patterns(two_sided, smaller_group, wanted)
     if len(sides) == 2:
         drafts = _with_someone_to_compare(drafts, sides[0], wanted)
     else:

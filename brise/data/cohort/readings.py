@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from brise.data.columns.column_types import Profile
-from brise.data.columns.together import values_of
+from brise.data.columns.number_blocks import values_of
 from brise.data.table import Column
 from brise.stats.geometry.distances import TAKE_CATEGORIES
 from brise.stats.geometry.modality import Coded
@@ -52,3 +52,30 @@ def _indicators(column: Column) -> Iterator[Column]:
     levels = column.distinct_texts()
     for level in levels[1:] if len(levels) == 2 else levels:
         yield replace(column.recoded([text == level for text in levels], None), name=f"{column.name} = {level}")
+
+
+def _is_number(one: Profile) -> bool:
+    return one.type == "numeric" or (one.type == "ordered" and one.column.levels is None)
+
+
+def as_variables(read: Readings) -> tuple[Floats, list[str], Bools]:
+    """Subject by variable, with a category as 0/1 per level; the names; and which are such shares."""
+    if all(map(_is_number, read.profiles)):
+        return read.values, [one.column.name for one in read.profiles], np.zeros(len(read.profiles), dtype=bool)
+    columns: list[Floats] = []
+    names: list[str] = []
+    is_share: list[bool] = []
+    for values, one in zip(read.values.T, read.profiles, strict=True):
+        column = one.column
+        if _is_number(one):
+            found = {column.name: values}
+        else:
+            levels = column.distinct[1:] if len(column.distinct) == 2 else column.distinct
+            found = {
+                f"{column.name} = {column.text_of(level)}": np.where(np.isnan(values), np.nan, values == level)
+                for level in levels
+            }
+        columns += found.values()
+        names += found
+        is_share += [column.name not in found] * len(found)
+    return np.array(columns).reshape(len(names), len(read.values)).T, names, np.array(is_share, dtype=bool)

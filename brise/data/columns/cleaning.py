@@ -8,9 +8,9 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from brise.data.choices import EVERY, DetectionLimits, TableSettings
+from brise.data.columns.number_blocks import survey
 from brise.data.columns.numbers import MOST_DIGITS, spelling
 from brise.data.columns.reinterpreting import Reinterpreter
-from brise.data.columns.together import survey
 from brise.data.notes import note, warning
 from brise.data.table import Column, Table, number_text
 from brise.messages import Message, Remedy

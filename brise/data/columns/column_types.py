@@ -7,9 +7,9 @@ import numpy as np
 from brise.data import remedies
 from brise.data.columns import dates, vocabulary
 from brise.data.columns.cleaning import as_numbers
-from brise.data.columns.lost import why_no_category
 from brise.data.columns.scales import usual_order
 from brise.data.columns.suspects import stray_texts
+from brise.data.columns.unread_numbers import why_no_category
 from brise.data.columns.vocabulary import WORDS
 from brise.data.notes import refusal
 from brise.data.table import Column, natural_key
@@ -147,3 +147,13 @@ def _as_ordered(column: Column, order: tuple[str, ...] | None) -> Column:
         )
     in_file = texts if column.value_labels or column.declared_type == "ordered" else None
     return column.relabelled(texts, order or usual_order(column) or in_file or sorted(texts, key=natural_key))
+
+
+def label_of(one: Profile) -> str:
+    """The file's label and unit, with the column's name, by which the rest of a report knows it."""
+    name, label = one.column.name, " ".join(one.column.label.split())
+    if label.startswith("["):  # a unit alone
+        return f"{name} {label}"
+    if not label:
+        return name
+    return label if label.casefold().partition(" [")[0] == name.casefold() else f"{label} ({name})"

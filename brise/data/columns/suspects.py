@@ -8,7 +8,7 @@ import numpy as np
 
 from brise.data.columns.absences import reads_as_no_answer
 from brise.data.columns.cleaning import as_numbers, cells_equal_to
-from brise.data.columns.together import strips
+from brise.data.columns.number_blocks import strips
 from brise.data.columns.vocabulary import MISSING_CODES, NO_ANSWER
 from brise.data.storage import Extent
 from brise.data.table import Column, number_text

@@ -8,7 +8,7 @@ from typing import TypeVar
 import numpy as np
 
 from brise import limits
-from brise.data.columns.together import strips
+from brise.data.columns.number_blocks import strips
 from brise.data.notes import refusal, warning
 from brise.data.table import Table
 from brise.errors import InputError

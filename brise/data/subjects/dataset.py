@@ -9,13 +9,13 @@ import pandas as pd
 from brise.data.choices import EVERY, NO_ID, TableSettings
 from brise.data.columns.cleaning import clean_table
 from brise.data.columns.column_types import Profile, profile
+from brise.data.columns.number_blocks import survey, take_all
 from brise.data.columns.row_numbers import mark_row_number
 from brise.data.columns.suspects import Suspect, suspects_among
-from brise.data.columns.together import survey, take_all
 from brise.data.notes import note, refusal, said_once
 from brise.data.readers import conventions
 from brise.data.readers.subject_rows import NO_HEADER
-from brise.data.subjects import doubts
+from brise.data.subjects import miscounts
 from brise.data.subjects.id_column import Keyed, find_id
 from brise.data.subjects.joining import joinable, matched, row_ids
 from brise.data.subjects.kept_rows import RowsOfIds, align_rows, keeps_rows
@@ -89,7 +89,7 @@ class _Gathered:
         self.notes += table.notes
         columns = [column for column in table.columns if column is not id_column]
         self.suspects += suspects_among(columns)
-        columns = doubts.with_sets_marked(table, id_column, [mark_row_number(column) for column in columns])
+        columns = miscounts.with_sets_marked(table, id_column, [mark_row_number(column) for column in columns])
         if table.matrix is not None:
             if has_repeats:
                 text = f"The distance matrix {table.file} has several rows for one subject. Keep one each."
@@ -144,15 +144,15 @@ def build_dataset(read: list[Table], settings: TableSettings) -> Dataset:
         )
         columns = [own, *(column for column in columns if column.name != own.name)]
     of_design = {match_name(name, (column.name for column in columns)) for name in design}
-    notes += doubts.repeating_ids([column for column in columns if column.name not in of_design], joining)
+    notes += miscounts.repeating_ids([column for column in columns if column.name not in of_design], joining)
     if not id_column:
-        notes += doubts.equal_rows(columns)
+        notes += miscounts.equal_rows(columns)
     elif gathered.kept:
         text = f"Each row counts as a subject, and the rows of one '{own.name}' belong together."
         notes.append(note("rows-kept", text, columns=[own.name]))
         ids = unique_names(ids)
     profiles = _profiles(columns, settings)
-    notes += doubts.rising_columns(profiles)
+    notes += miscounts.rising_columns(profiles)
     return Dataset(
         ids=ids,
         id_column=own.name if id_column and not gathered.kept else None,

@@ -7,7 +7,7 @@ import numpy as np
 
 from brise.data import remedies
 from brise.data.choices import TableSettings
-from brise.data.columns.together import survey
+from brise.data.columns.number_blocks import survey
 from brise.data.columns.vocabulary import names_an_id
 from brise.data.notes import note, refusal, warning
 from brise.data.subjects.id_column import Keyed, is_counter

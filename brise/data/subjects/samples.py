@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from brise.data.choices import TableSettings
-from brise.data.columns.together import take_all
+from brise.data.columns.number_blocks import take_all
 from brise.data.columns.vocabulary import names_a_sample, names_an_id
 from brise.data.notes import note, warning
 from brise.data.subjects.id_column import Keyed, is_counter

@@ -3,8 +3,8 @@
 import numpy as np
 import streamlit as st
 
-from brise.analysis.verdict.findings import p_phrase
 from brise.figures import evidence, lessons
+from brise.phrases import p_phrase
 from brise.simulate.toy import NAMES, Toy, toy
 from brise.ui import widgets
 from brise.ui.learn import live

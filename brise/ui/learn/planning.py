@@ -1,5 +1,7 @@
 """Power against sample size."""
 
+from typing import cast
+
 import numpy as np
 import streamlit as st
 
@@ -96,6 +98,6 @@ def show() -> None:
 def _open_cohort() -> Cohort | None:
     state = session.current()
     try:
-        return state.bench.cohort(state.settings) if state.bench else None
+        return cast(Cohort, state.bench.cohort(state.settings)) if state.bench and not state.settings.several else None
     except InputError:
         return None

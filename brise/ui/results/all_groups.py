@@ -4,43 +4,43 @@ from collections.abc import Callable
 
 import streamlit as st
 
-from brise.analysis.several_groups.several import Several
-from brise.analysis.tables import several_tables
-from brise.analysis.verdict import findings
+from brise.analysis.outcome import Outcome
+from brise.present.pairs import comparisons, comparisons_remark, subjects_by_group, subjects_remark
+from brise.present.verdict import assumption, verdict, which_pairs
 from brise.ui import notices, widgets
-from brise.ui.results import first_screen, pair_grid, variable_picker, variables_tab
+from brise.ui.results import first_screen, pair_grid, variables_tab
 
 _LONGEST_ABOVE = 360  # characters, or three lines; more would push the matrix off the screen, and so follow it
 
 
-def show(several: Several) -> None:
+def show(outcome: Outcome) -> None:
     with st.container(gap="xsmall", key="first-screen"):
-        first_screen.headline(several.verdict)
-        sentences, above = " ".join(several.sentences), st.empty()
-        first_screen.warnings(several.checks)
-        pair_grid.show(several)
+        first_screen.headline(verdict(outcome))
+        sentences, above = " ".join(which_pairs(outcome)), st.empty()
+        first_screen.warnings(outcome.checks)
+        pair_grid.show(outcome)
         (above if len(sentences) <= _LONGEST_ABOVE else st).markdown(widgets.plain(sentences))
 
 
-def _checks(several: Several) -> None:
-    for check in several.checks:
+def _checks(outcome: Outcome) -> None:
+    for check in outcome.checks:
         notices.check(check)
-    if not any(check.warning for check in several.checks):
+    if not any(check.warning for check in outcome.checks):
         st.markdown(":material/check: No check gave a warning, for any pair.")
-    st.markdown(f"**What no check can prove.** {findings.assumption(several.settings)}")
+    st.markdown(f"**What no check can prove.** {assumption(outcome.settings)}")
     st.caption("Each pair's own result has all its checks.")
 
 
-def _in_numbers(several: Several) -> None:
-    widgets.table(several_tables.comparisons(several), "Each pair of groups")
-    st.caption(widgets.plain(several_tables.comparisons_remark(several)))
-    widgets.table(several_tables.subjects_by_group(several), "The subjects of each group")
-    st.caption(widgets.plain(several_tables.subjects_remark(several)))
+def _in_numbers(outcome: Outcome) -> None:
+    widgets.table(comparisons(outcome), "Each pair of groups")
+    st.caption(widgets.plain(comparisons_remark(outcome)))
+    widgets.table(subjects_by_group(outcome), "The subjects of each group")
+    st.caption(widgets.plain(subjects_remark(outcome)))
 
 
-TABS: dict[str, Callable[[Several], None]] = {
+TABS: dict[str, Callable[[Outcome], None]] = {
     "Checks": _checks,
-    "Variables": variable_picker.show,
+    "Variables": variables_tab.one_variable,
     "Table 1": variables_tab.characteristics,
     "Pairs and subjects": _in_numbers,
 }

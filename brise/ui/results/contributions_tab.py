@@ -4,21 +4,21 @@ from functools import partial
 
 import streamlit as st
 
-from brise.analysis.analysed.pair_map import pair_map
-from brise.analysis.analysis import Analysis
+from brise.analysis.comparing import sweep_k
+from brise.analysis.maps import pair_map
+from brise.analysis.outcome import Contrast
 from brise.analysis.settings import EXTENSIONS
-from brise.analysis.tables import tables
-from brise.analysis.verdict import findings
-from brise.analysis.words import contributions
 from brise.figures import evidence, pairs
+from brise.phrases import p_phrase
+from brise.present import tables
+from brise.present.contributions import contributions_in_words, pair_readings
 from brise.ui import session, stages, widgets
-from brise.ui.results.folds import folded, key_of
 
 _OF_THE_PAPER = ("c", "v")
 _OTHER_K = "Other values of k"
 
 
-def show(analysis: Analysis) -> None:
+def show(contrast: Contrast) -> None:
     st.markdown(
         "BRISE compares subjects within each pattern and between each two patterns. Every such **pair** adds its "
         "share to the statistic."
@@ -31,23 +31,24 @@ def show(analysis: Analysis) -> None:
         key=session.current().scoped("contributions of"),
         persist_state="session",
     )
-    st.markdown(widgets.plain(contributions.reading(analysis, test)))
+    st.markdown(widgets.plain(contributions_in_words(contrast, test)))
     for draw in (pairs.contribution_bars, pairs.contribution_matrix):
-        stages.kept_chart(f"{draw.__name__} {test}", analysis, partial(draw, analysis, test))
+        stages.kept_chart(f"{draw.__name__} {test}", contrast, partial(draw, contrast, test))
     sections = {"Every pair": _every_pair, "One pair up close": _one_pair, "Against chance": _against_chance}
-    folded(sections | {_OTHER_K: _other_k}, analysis)
+    for title, section in (sections | {_OTHER_K: _other_k}).items():
+        widgets.folded(title, partial(section, contrast))
 
 
-def _every_pair(analysis: Analysis) -> None:
-    stages.kept_chart("directions", analysis, lambda: pairs.directions(analysis))
+def _every_pair(contrast: Contrast) -> None:
+    stages.kept_chart("directions", contrast, lambda: pairs.directions(contrast))
     widgets.table(
-        stages.bench().remember("pairs", analysis, lambda: tables.pairs(analysis.result, analysis.settings.alpha)),
+        stages.bench().remember("pairs", contrast, lambda: tables.pairs(contrast.result, contrast.settings.alpha)),
         "Each pair of patterns",
     )
 
 
-def _one_pair(analysis: Analysis) -> None:
-    table, names = analysis.result.pairs, pairs.pair_names(analysis)
+def _one_pair(contrast: Contrast) -> None:
+    table, names = contrast.result.pairs, pairs.pair_names(contrast)
     ranked = table.sort_values("contribution_c", ascending=False, kind="stable").index.tolist()
     pair = widgets.listed(
         st.selectbox,
@@ -58,9 +59,9 @@ def _one_pair(analysis: Analysis) -> None:
         persist_state="session",
     )
     row = table.loc[pair]
-    adjusted = f", adjusted {findings.p_phrase(row['pvalue_adjusted'])}" if analysis.result.permutations else ""
-    aside = ", which is secondary here," if analysis.settings.primary in EXTENSIONS else ""
-    reading = findings.pair_readings(analysis.result, analysis.settings.alpha)[pair]
+    adjusted = f", adjusted {p_phrase(row['pvalue_adjusted'])}" if contrast.result.permutations else ""
+    aside = ", which is secondary here," if contrast.settings.primary in EXTENSIONS else ""
+    reading = pair_readings(contrast.result, contrast.settings.alpha)[pair]
     st.markdown(
         widgets.plain(
             f"BRISE{aside} compares them on {row['shared']}. z = {row['z_x']:.1f} for X and {row['z_y']:.1f} for "
@@ -68,16 +69,16 @@ def _one_pair(analysis: Analysis) -> None:
         )
     )
     stages.kept_chart(
-        "pair map", (analysis, pair), lambda: pairs.pair_picture(pair_map(analysis, pair), analysis.result.groups)
+        "pair map", (contrast, pair), lambda: pairs.pair_picture(pair_map(contrast, pair), contrast.result.groups)
     )
 
 
-def _against_chance(analysis: Analysis) -> None:
+def _against_chance(contrast: Contrast) -> None:
     for name in _OF_THE_PAPER:
-        stages.kept_chart(f"null {name}", analysis, partial(evidence.against_chance, analysis, name))
+        stages.kept_chart(f"null {name}", contrast, partial(evidence.against_chance, contrast, name))
 
 
-def _other_k(analysis: Analysis) -> None:
-    with stages.working(lambda: st.session_state.update({key_of(_OTHER_K): False})) as progress:
-        sweep = analysis.sweep(progress)
-    stages.kept_chart("across k", analysis, lambda: evidence.across_k(analysis, sweep))
+def _other_k(contrast: Contrast) -> None:
+    with stages.working(lambda: st.session_state.update({widgets.fold_key(_OTHER_K): False})) as progress:
+        sweep = sweep_k(contrast, progress)
+    stages.kept_chart("across k", contrast, lambda: evidence.across_k(contrast, sweep))

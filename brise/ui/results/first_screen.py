@@ -2,17 +2,17 @@
 
 import streamlit as st
 
-from brise.analysis.analysis import Analysis
 from brise.analysis.checks.overlap import OF_BRISE
+from brise.analysis.outcome import Contrast
 from brise.analysis.settings import EXTENSIONS
-from brise.analysis.several_groups.correction import is_adjusted
-from brise.analysis.tables import leading, tables
-from brise.analysis.verdict import findings
-from brise.analysis.words import how_much
 from brise.figures.separation import held_out_scores
 from brise.figures.wrapping import shortened
 from brise.messages import Message
 from brise.phrases import counted
+from brise.present import tables
+from brise.present.separation import NO_SEPARATION, auc_in_figures, auc_meaning, separation_reading
+from brise.present.tests import tests_run, with_likeness, with_role
+from brise.present.where import where_sentences
 from brise.ui import session, stages, widgets
 
 _PICTURE_HEIGHT = 215
@@ -25,38 +25,33 @@ _MEANINGS = {
 }
 
 
-def show(analysis: Analysis) -> None:
-    with st.container(gap="xsmall", key="first-screen"):
-        with st.spinner("Checking whether the finding stands"):
-            verdict = analysis.verdict
-        headline(verdict)
-        size, places = st.columns(2, border=True, gap="xsmall")
-        with places, st.container(gap="xsmall"):
-            _in_what(analysis)
-        with size, st.container(gap="xsmall"):
-            _how_much(analysis)
-        _pvalues(analysis)
-        _what_brise_uses(analysis.checks)
-        warnings(analysis.checks)
+def show(contrast: Contrast) -> None:
+    size, places = st.columns(2, border=True, gap="xsmall")
+    with places, st.container(gap="xsmall"):
+        _in_what(contrast)
+    with size, st.container(gap="xsmall"):
+        _how_much(contrast)
+    _pvalues(contrast)
+    _what_brise_uses(contrast.checks)
+    warnings(contrast.checks)
 
 
 def headline(verdict: str) -> None:
     st.header(widgets.plain(verdict).replace(", p = ", ", p\u00a0=\u00a0"), anchor=False)
 
 
-def _how_much(analysis: Analysis) -> None:
-    with st.spinner("Measuring the separation"):
-        found = analysis.separation
+def _how_much(contrast: Contrast) -> None:
+    found = contrast.separation
     if found is None:
-        st.markdown(f"**How much.** {how_much.TOO_FEW}")
+        st.markdown(f"**How much.** {NO_SEPARATION}")
         return
-    st.markdown(f"**How much: separation {how_much.in_figures(found)}**")
-    st.markdown(widgets.plain(f"{how_much.meaning(found)} {how_much.reading(analysis, found)}"))
-    stages.kept_chart("scores", analysis, lambda: held_out_scores(analysis, _PICTURE_HEIGHT), compact=True)
+    st.markdown(f"**How much: separation {auc_in_figures(found)}**")
+    st.markdown(widgets.plain(f"{auc_meaning(found)} {separation_reading(contrast, found)}"))
+    stages.kept_chart("scores", contrast, lambda: held_out_scores(contrast, _PICTURE_HEIGHT), compact=True)
 
 
-def _in_what(analysis: Analysis) -> None:
-    where = analysis.where
+def _in_what(contrast: Contrast) -> None:
+    where = contrast.where
     st.markdown("**In what**" if where is None or where.is_primary else "**In what (secondary)**")
     if where is None:
         st.markdown(
@@ -64,32 +59,32 @@ def _in_what(analysis: Analysis) -> None:
             "the paper, also says in which modalities and variables. Run now, it is a secondary analysis: your "
             "primary test stays as it is."
         )
-        label = "Run the overall test for every pair" if analysis.correction else "Run the overall test"
+        label = "Run the overall test for every pair" if contrast.correction else "Run the overall test"
         st.button(label, on_click=lambda: session.current().change(overall=True))
         return
-    table = leading.leading_variables(analysis)
+    table = tables.leading_variables(contrast)
     if table.empty:
-        st.markdown(widgets.plain(" ".join(where.sentences)))
+        st.markdown(widgets.plain(" ".join(where_sentences(where))))
         return
     cells = tables.as_text(table).map(shortened, longest=_LONGEST_NAME).map(widgets.plain).rename(columns=widgets.plain)
     st.table(cells, border="horizontal", hide_index=True, alt="The leading variables")
-    more = len(leading.standing_out(analysis)) - len(table)
+    more = len(tables.standing_out(contrast)) - len(table)
     rest = f" {counted(more, 'more variable')} {'stands' if more == 1 else 'stand'} out." if more else ""
     st.caption(f"SD: standard deviations.{rest} The Variables tab shows their values.")
 
 
-def _pvalues(analysis: Analysis) -> None:
-    result, settings = analysis.result, analysis.settings
+def _pvalues(contrast: Contrast) -> None:
+    result, settings = contrast.result, contrast.settings
     with st.container(horizontal=True, gap="small", horizontal_alignment="distribute", key="pvalues"):
-        for name in findings.tests_run(result, settings):
+        for name in tests_run(result, settings):
             test = getattr(result, name)
             source = "our extension" if name in EXTENSIONS else "the paper's"
-            role, more = findings.with_role(name, settings), f"{_MEANINGS[name]} On {test.n:,} subjects."
-            if is_adjusted(analysis.correction):  # the row has no room for both remarks
+            role, more = with_role(name, settings), f"{_MEANINGS[name]} On {test.n:,} subjects."
+            if contrast.is_adjusted:  # the row has no room for both remarks
                 role, more = f"{role}, unadjusted", f"{more} It is {source}. Report the adjusted p-value above."
             else:
                 role = role.replace(")", f", {source})")
-            pvalue = findings.with_likeness(result, name, settings.alpha)
+            pvalue = with_likeness(result, name, settings.alpha)
             st.markdown(f"{role}: **{widgets.plain(pvalue)}**", help=more, width="content")
 
 

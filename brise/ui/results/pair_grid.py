@@ -1,37 +1,41 @@
-"""The matrix of pairs. Each cell is a button that opens the pair."""
+"""The matrix of pairs, in which each cell is a button that opens its pair, and the ways to another and back."""
 
 import textwrap
 from collections.abc import Sequence
+from functools import partial
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from brise.analysis.several_groups.correction import how_adjusted
-from brise.analysis.several_groups.pair import SIGNS, Pair, Standing
-from brise.analysis.several_groups.several import Several
-from brise.analysis.verdict.conclusion import p_beside_level
-from brise.analysis.words import how_much
-from brise.figures.pair_matrix import pair_matrix
-from brise.ui import figure_files, stages, widgets
-from brise.ui.results import open_pair
+from brise.analysis.conclusion import Standing
+from brise.analysis.outcome import Cell, Contrast, Outcome, Refused
+from brise.figures.pair_matrix import SIGNS, pair_matrix
+from brise.figures.wrapping import shortened
+from brise.phrases import against, p_beside_level
+from brise.present.separation import NO_SEPARATION, auc_in_figures
+from brise.present.verdict import how_adjusted
+from brise.ui import downloads, session, stages, widgets
 
 _MOST_IN_WORDS = 5  # groups; with more, a cell has room for its two numbers alone, and a column for its number
 _LONGEST_REASON = 120  # characters; the tooltip and the checks have all of it
 _NAMES_SHARE = 0.22  # of the width
+_LONGEST_NAME = 60  # characters
 
 
-def show(several: Several) -> None:
-    is_all = several.cohort.groups.reference is None
-    is_brief = is_all and len(several.labels) > _MOST_IN_WORDS
+def show(outcome: Outcome) -> None:
+    is_all = outcome.cohort.groups.reference is None
+    is_brief = is_all and len(outcome.cohort.groups.labels) > _MOST_IN_WORDS
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         st.markdown("**Which groups differ.** Click a pair for its full result.", width="stretch")
-        figure_files.offer(stages.bench().remember("pair matrix", several, lambda: pair_matrix(several)), "pair matrix")
+        downloads.offer_figure(
+            stages.bench().remember("pair matrix", outcome, lambda: pair_matrix(outcome)), "pair matrix"
+        )
     with st.container(key="pair-grid-brief" if is_brief else "pair-grid", gap="xxsmall"):
         if is_all:
-            _triangle(several, is_brief)
+            _triangle(outcome, is_brief)
         else:
-            _against_the_reference(several)
-    st.caption(widgets.plain(_caption(several, is_brief)))
+            _against_the_reference(outcome)
+    st.caption(widgets.plain(_caption(outcome, is_brief)))
 
 
 def _row(name: str, cells: int) -> Sequence[DeltaGenerator]:
@@ -41,8 +45,8 @@ def _row(name: str, cells: int) -> Sequence[DeltaGenerator]:
     return others
 
 
-def _triangle(several: Several, is_brief: bool) -> None:
-    names, count = open_pair.short_names(several), len(several.labels)
+def _triangle(outcome: Outcome, is_brief: bool) -> None:
+    names, count = _short_names(outcome), len(outcome.cohort.groups.labels)
     numbers = [f"({number + 1})" for number in range(count)]
     rows = [f"{name} {number}" for name, number in zip(names, numbers, strict=True)] if is_brief else names
     headings = numbers if is_brief else names
@@ -51,68 +55,108 @@ def _triangle(several: Several, is_brief: bool) -> None:
     # The last group has no cell in a row of its own, which only says whose its number is.
     for x, name in enumerate(rows if is_brief else rows[:-1]):
         places = _row(name, count - 1)
-        for pair in several.pairs:
-            if pair.x == x:
-                with places[pair.y - 1]:
-                    _cell(several, pair, _in_brief(pair) if is_brief else _in_words(pair, "  \n"))
+        for pair in outcome.cells:
+            if pair.places[0] == x:
+                with places[pair.places[1] - 1]:
+                    _cell(outcome, pair, _in_brief(pair) if is_brief else _in_words(pair, "  \n"))
 
 
-def _against_the_reference(several: Several) -> None:
-    names = open_pair.short_names(several)
-    _row("", 1)[0].markdown(widgets.plain(f"against {names[several.pairs[0].y]}"), text_alignment="center")
-    for pair in several.pairs:
-        with _row(names[pair.x], 1)[0]:
-            _cell(several, pair, _in_words(pair, ": "))
+def _against_the_reference(outcome: Outcome) -> None:
+    names = _short_names(outcome)
+    _row("", 1)[0].markdown(widgets.plain(f"against {names[outcome.cells[0].places[1]]}"), text_alignment="center")
+    for pair in outcome.cells:
+        with _row(names[pair.places[0]], 1)[0]:
+            _cell(outcome, pair, _in_words(pair, ": "))
 
 
-def _cell(several: Several, pair: Pair, text: str) -> None:
+def _cell(outcome: Outcome, pair: Cell, text: str) -> None:
     """The style sheet leaves the pair's name, in italics, to screen readers."""
-    found = pair.analysis and pair.analysis.separation_alone
-    more = pair.refusal.text if pair.refusal else how_much.in_figures(found) if found else how_much.TOO_FEW
+    if isinstance(pair, Refused):
+        more = pair.why.text
+    else:
+        more = auc_in_figures(pair.separation) if pair.separation else NO_SEPARATION
     st.button(
-        f"*{widgets.plain(str(pair))}:* {text}",
-        key=f"cell-{pair.standing.name}-{pair.x}-{pair.y}",
-        help=widgets.plain(f"{pair}: {pair.standing}. {more}"),
-        on_click=open_pair.choose,
-        args=(several, pair),
+        f"*{widgets.plain(against(pair.names))}:* {text}",
+        key=f"cell-{pair.standing.name}-{pair.places[0]}-{pair.places[1]}",
+        help=widgets.plain(f"{against(pair.names)}: {pair.standing}. {more}"),
+        on_click=_choose,
+        args=(outcome, pair),
         type="primary" if pair.standing is Standing.DIFFERS else "secondary",
         width="stretch",
         wrap=True,
     )
 
 
-def _numbers(pair: Pair) -> tuple[str, str]:
+def _numbers(pair: Contrast) -> tuple[str, str]:
     """The AUC, which is blank with too few subjects, and the adjusted p-value."""
-    assert pair.analysis
-    found = pair.analysis.separation_alone
-    return f"{found.auc:.2f}" if found else "", p_beside_level(pair.analysis.pvalue, pair.analysis.settings.alpha)
+    found = pair.separation
+    return f"{found.auc:.2f}" if found else "", p_beside_level(pair.pvalue, pair.settings.alpha)
 
 
-def _in_words(pair: Pair, between: str) -> str:
+def _in_words(pair: Cell, between: str) -> str:
     verdict = f"**{pair.standing.capitalize()}**"
-    if pair.refusal:
-        return (
-            f"{verdict}{between}{widgets.plain(textwrap.shorten(pair.refusal.text, _LONGEST_REASON, placeholder='…'))}"
-        )
+    if isinstance(pair, Refused):
+        return f"{verdict}{between}{widgets.plain(textwrap.shorten(pair.why.text, _LONGEST_REASON, placeholder='…'))}"
     auc, pvalue = _numbers(pair)
     return f"{verdict}{between}{f'AUC {auc}' if auc else 'no AUC'}, {widgets.plain(pvalue)}"
 
 
-def _in_brief(pair: Pair) -> str:
+def _in_brief(pair: Cell) -> str:
     sign = widgets.plain(SIGNS.get(pair.standing, ""))
-    if pair.refusal:
+    if isinstance(pair, Refused):
         return sign
     auc, pvalue = _numbers(pair)
     return f"{auc or 'no AUC'}{sign}  \n{widgets.plain(pvalue.removeprefix('p ').removeprefix('= '))}"
 
 
-def _caption(several: Several, is_brief: bool) -> str:
+def _caption(outcome: Outcome, is_brief: bool) -> str:
     said = [
         "AUC is the separation: 0.5 is chance and 1 is perfect. The p-values are "
-        f"{how_adjusted(len(several.compared))}."
+        f"{how_adjusted(len(outcome.contrasts))}."
     ]
     if is_brief:
-        shown = {pair.standing for pair in several.pairs}
+        shown = {pair.standing for pair in outcome.cells}
         said.append("A cell has the AUC above the p-value.")
         said += [f"{sign} {kind}." for kind, sign in SIGNS.items() if kind in shown]
     return " ".join(said)
+
+
+def _short_names(outcome: Outcome) -> list[str]:
+    return [shortened(label, _LONGEST_NAME) for label in outcome.cohort.groups.labels]
+
+
+def _found_names(outcome: Outcome, pair: Cell) -> tuple[str, str]:
+    names = outcome.cohort.groups.found_names
+    return names[pair.places[0]], names[pair.places[1]]
+
+
+def _choose(outcome: Outcome, pair: Cell | None) -> None:
+    session.current().open_pair = _found_names(outcome, pair) if pair else None
+
+
+def open_pair(outcome: Outcome) -> Cell | None:
+    """It stays open through a change of the settings, if it is still among the pairs."""
+    wanted = None if outcome.only else session.current().open_pair
+    pair = next((one for one in outcome.cells if _found_names(outcome, one) == wanted), None)
+    _choose(outcome, pair)
+    return pair
+
+
+def controls(outcome: Outcome, pair: Cell) -> None:
+    names = _short_names(outcome)
+    # Numbered, as long names can be alike once they are shortened.
+    pairs = {
+        f"{number}. " + " against ".join(names[at] for at in one.places): one
+        for number, one in enumerate(outcome.cells, 1)
+    }
+    st.button("Back to all groups", on_click=partial(_choose, outcome, None), icon=":material/arrow_back:")
+    widgets.bound(
+        st.selectbox,
+        "Pair of groups",
+        "open pair",
+        list(pairs)[outcome.cells.index(pair)],
+        lambda label: _choose(outcome, pairs.get(label)),
+        options=list(pairs),
+        label_visibility="collapsed",
+        width=340,
+    )

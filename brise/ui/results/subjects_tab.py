@@ -1,48 +1,70 @@
-"""Who was analysed, and who was not."""
+"""Who was analysed and who was not, and the map of the subjects."""
+
+from functools import partial
 
 import streamlit as st
 
-from brise.analysis.analysed import study_design
-from brise.analysis.analysed.flow import ANALYSED
-from brise.analysis.analysis import Analysis
-from brise.analysis.tables import tables
+from brise.analysis.flow import ANALYSED
+from brise.analysis.maps import place_subjects
+from brise.analysis.outcome import Contrast, Outcome
 from brise.figures.flow_diagram import flow_diagram
-from brise.ui import stages, widgets
-from brise.ui.results import map_view
-from brise.ui.results.folds import folded
+from brise.figures.subject_map import colourings, subject_map
+from brise.figures.wrapping import shortened
+from brise.present import tables
+from brise.present.tables import BALANCE_REMARK, COUNTERPART_REMARK, balance
+from brise.present.verdict import complete_case
+from brise.ui import session, stages, widgets
+
+_MOST_LISTED = 1000  # a table of genotypes has far more columns with few values, and such a list is slow
 
 
-def show(analysis: Analysis) -> None:
-    map_view.show(analysis)
-    stages.kept_chart("flow", analysis, lambda: flow_diagram(analysis))
+def show(outcome: Outcome) -> None:
+    (contrast,) = outcome.contrasts
+    _map(contrast)
+    stages.kept_chart("flow", contrast, lambda: flow_diagram(contrast))
     for title, table, remark in (
-        ("Balance before and after adjusting", study_design.balance(analysis.result), study_design.BALANCE_REMARK),
-        ("Who has no counterpart", tables.without_counterpart(analysis), study_design.COUNTERPART_REMARK),
+        ("Balance before and after adjusting", balance(contrast.result), BALANCE_REMARK),
+        ("Who has no counterpart", tables.without_counterpart(contrast), COUNTERPART_REMARK),
     ):
         if not table.empty:
             st.subheader(title, anchor=False)
             widgets.table(table, title)
             st.caption(remark)
-    sections = {
-        "The counts in full": _counts,
-        "What a complete-case analysis says": _complete_case,
-        "Who was left out of any test": _left_out,
-    }
-    folded(sections, analysis)
+    widgets.folded("The counts in full", partial(_counts, contrast))
+    widgets.folded("What a complete-case analysis says", partial(_complete_case, contrast))
+    widgets.folded("Who was left out of any test", partial(_left_out, outcome))
 
 
-def _counts(analysis: Analysis) -> None:
-    widgets.table(analysis.flow, "Subjects read, left out and analysed")
-    if analysis.cohort.strata:
-        widgets.table(tables.strata(analysis), "Subjects by stratum")
-    widgets.table(tables.patterns(analysis), "Subjects by pattern")
+def _counts(contrast: Contrast) -> None:
+    widgets.table(tables.flow(contrast), "Subjects read, left out and analysed")
+    if contrast.cohort.strata:
+        widgets.table(tables.strata(contrast), "Subjects by stratum")
+    widgets.table(tables.patterns(contrast), "Subjects by pattern")
 
 
-def _complete_case(analysis: Analysis) -> None:
+def _complete_case(contrast: Contrast) -> None:
     with st.spinner("Testing the complete cases"):
-        st.markdown(widgets.plain(analysis.complete_case))
+        st.markdown(widgets.plain(complete_case(contrast)))
 
 
-def _left_out(analysis: Analysis) -> None:
-    subjects = stages.bench().remember("subjects", analysis, lambda: tables.subjects(analysis))
+def _left_out(outcome: Outcome) -> None:
+    subjects = stages.bench().remember("subjects", outcome, lambda: tables.subjects(outcome))
     widgets.table(subjects[subjects.iloc[:, -1] != ANALYSED], "The subjects who were left out, and why")
+
+
+def _map(contrast: Contrast) -> None:
+    bench = stages.bench()
+    options = bench.remember("map colourings", contrast, lambda: list(colourings(contrast)))
+    colour_by = widgets.listed(
+        st.selectbox,
+        "Colour by",
+        options[:_MOST_LISTED],
+        format_func=shortened,
+        help=f"The first {_MOST_LISTED:,} of {len(options):,} choices." if len(options) > _MOST_LISTED else None,
+        key=session.current().scoped("map colours"),
+        persist_state="session",
+        width=360,
+    )
+    with st.spinner("Placing the subjects"):
+        places = bench.remember("map places", contrast, lambda: place_subjects(contrast))
+    stages.kept_chart("subject map", (contrast, colour_by), lambda: subject_map(contrast, colour_by, places))

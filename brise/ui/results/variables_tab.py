@@ -1,40 +1,99 @@
 """In what they differ: one variable's values, then all variables and modalities."""
 
+from functools import partial
+
 import streamlit as st
 
-from brise.analysis.analysis import Analysis
-from brise.analysis.finished import Finished
-from brise.analysis.tables import tables
-from brise.analysis.tables.table_one import table_one, table_one_remark
-from brise.analysis.verdict.where import Where
+from brise.analysis.outcome import Contrast, Outcome
+from brise.analysis.where import Where
+from brise.data.columns.column_types import label_of
 from brise.figures import places, separation
-from brise.ui import stages, widgets
-from brise.ui.results import variable_picker
-from brise.ui.results.folds import folded
+from brise.figures.variable import variable_plot
+from brise.figures.wrapping import shortened
+from brise.present import tables
+from brise.present.table_one import table_one
+from brise.present.variables import clearest_first
+from brise.present.where import origin, where_sentences
+from brise.ui import session, stages, widgets
+
+_MOST_LISTED = 1000  # a longer list is slow to send and to open, so it is searched here and not in the browser
+_POOLED, _BY_PATTERN = "Pooled", "By pattern"
 
 
-def show(analysis: Analysis) -> None:
-    where = analysis.where
+def show(outcome: Outcome) -> None:
+    (contrast,) = outcome.contrasts
+    where = contrast.where
     if where:
-        st.markdown(widgets.plain(" ".join(where.sentences)))
-    variable_picker.show(analysis)
+        st.markdown(widgets.plain(" ".join(where_sentences(where))))
+    one_variable(outcome)
     if where:
-        stages.kept_chart("forest", analysis, lambda: places.forest(where))
-    stages.kept_chart("separation by modality", analysis, lambda: separation.by_modality(analysis))
-    folded({"Table 1": characteristics}, analysis)
+        stages.kept_chart("forest", contrast, lambda: places.forest(where))
+    stages.kept_chart("separation by modality", contrast, lambda: separation.by_modality(contrast))
+    widgets.folded("Table 1", partial(characteristics, outcome))
     if where:
-        folded({"Each modality and variable in full": lambda _: _in_full(analysis, where)}, analysis)
+        widgets.folded("Each modality and variable in full", partial(_in_full, contrast, where))
 
 
-def characteristics(analysis: Finished) -> None:
-    widgets.table(stages.bench().remember("table 1", analysis, lambda: table_one(analysis)), "Table 1")
-    st.caption(widgets.plain(table_one_remark(analysis)))
+def characteristics(outcome: Outcome) -> None:
+    found = table_one(stages.described(outcome, variables=True))
+    widgets.table(found.table, "Table 1")
+    st.caption(widgets.plain(found.remark))
 
 
-def _in_full(analysis: Analysis, where: Where) -> None:
-    st.caption(f"{where.origin} An adjusted p-value allows for having looked in many places.")
-    stages.kept_chart("grid", analysis, lambda: places.kinds_grid(where))
+def _in_full(contrast: Contrast, where: Where) -> None:
+    st.caption(f"{origin(where)} An adjusted p-value allows for having looked in many places.")
+    stages.kept_chart("grid", contrast, lambda: places.kinds_grid(where))
     widgets.table(tables.effects(where), "Each variable's effect, interval and adjusted p-value")
     st.caption(widgets.plain(tables.effects_remark(where)))
     widgets.table(tables.views(where), f"The views that the {where.test} test combines")
     st.caption(tables.VIEWS_REMARK)
+
+
+def one_variable(outcome: Outcome) -> None:
+    outcome = outcome if outcome.only else stages.described(outcome, variables=True)
+    labels = stages.bench().remember("variables to plot", outcome, lambda: _labels(outcome))
+    if not labels:
+        st.info("There is no variable to plot: the data hold only distances between subjects.")
+        return
+    scoped = session.current().scoped
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        wanted = ""
+        if len(labels) > _MOST_LISTED:
+            wanted = st.text_input("Search the variables", key=scoped("variable search"), persist_state="session")
+        found = _matching(labels, wanted.strip().casefold())
+        column = widgets.listed(
+            st.selectbox,
+            "Variable",
+            found[:_MOST_LISTED],
+            format_func=lambda name: shortened(labels[name]),
+            help="The clearest differences come first. Type to search.",
+            key=scoped(f"variable to plot {wanted}"),  # each search starts at its own first match
+            persist_state="session",
+        )
+        split = st.radio(
+            "Subjects",
+            [_POOLED, _BY_PATTERN],
+            horizontal=True,
+            label_visibility="collapsed",
+            key=scoped("variable split"),
+            persist_state="session",
+        )
+    if column is None:
+        st.info("No variable has that in its name or label.")
+        return
+    if len(found) > _MOST_LISTED:
+        st.caption(f"The list has the first {_MOST_LISTED:,} of {len(found):,} variables. Search to reach the others.")
+    stages.kept_chart(
+        "variable", (outcome, column, split), lambda: variable_plot(outcome, column, split == _BY_PATTERN)
+    )
+
+
+def _labels(outcome: Outcome) -> dict[str, str]:
+    return {name: label_of(outcome.cohort.dataset.profiles[name]) for name in clearest_first(outcome)}
+
+
+def _matching(labels: dict[str, str], wanted: str) -> list[str]:
+    """An exact name comes first, or gene_1 would be lost among gene_10 and the like."""
+    words = wanted.split()
+    found = [name for name, label in labels.items() if all(word in label.casefold() for word in words)]
+    return sorted(found, key=lambda name: name.casefold() != wanted)

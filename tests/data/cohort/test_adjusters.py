@@ -6,7 +6,7 @@ import pytest
 from troubles import LARGE, TABLE, Trouble
 
 import brise
-from brise.analysis.ways_out import remedies
+from brise.analysis import remedies
 
 RNG = np.random.default_rng(0)
 TWENTY = RNG.integers(1, 21, 400)

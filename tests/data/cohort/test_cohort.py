@@ -5,7 +5,7 @@ import pytest
 from files import LAB, MRI, analysis, dataset, outcome, texts
 
 import brise
-from brise.analysis.tables import tables
+from brise.present import tables
 
 TABLE = files.cohort()
 RNG = np.random.default_rng(1)
@@ -52,7 +52,7 @@ def test_restating_columns_and_outcomes_are_warned_of():
 def test_groups_by_values_merges_and_cuts_account_for_everyone():
     table = TABLE.assign(stage=[None] * 4 + [1, 2, 3, 4] * 19)
     merged = analysis(table, group="stage", levels=["1", "2,3"])
-    steps = merged.flow.set_index("Step")["All"]
+    steps = tables.flow(merged).set_index("Step")["All"]
     assert steps[:4].to_dict() == {
         "Subjects read": 80,
         "Left out: no group label": 4,
@@ -64,7 +64,7 @@ def test_groups_by_values_merges_and_cuts_account_for_everyone():
         == steps["Analysed by BRISE-c"]
         == merged.result.c.n
     )
-    assert tables.subjects(merged).iloc[:, -1].str.contains("analysed|BRISE-v").sum() == merged.result.c.n
+    assert tables.subjects(files.facts(merged)).iloc[:, -1].str.contains("analysed|BRISE-v").sum() == merged.result.c.n
     assert (
         outcome(table, group="stage", cut=2)
         == outcome(table, group="stage>2")

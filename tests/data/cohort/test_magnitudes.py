@@ -1,8 +1,9 @@
+import files
 import pytest
 from files import analysis, bench, cohort
 
 import brise
-from brise.analysis.ways_out import remedies
+from brise.analysis import remedies
 
 
 def with_value(value):
@@ -15,9 +16,9 @@ def with_value(value):
 def test_a_huge_value_is_named_with_its_column_and_both_ways_out_work(value):
     work, settings = bench(with_value(value)), brise.Settings(group="group", permutations=0)
     with pytest.raises(brise.InputError, match="'mri_left' holds numbers too large") as caught:
-        work.analysis(settings)
+        files.analysed(work, settings)
     for remedy in caught.value.message.remedies:
-        assert 0 < work.analysis(remedies.apply(remedy, settings)).result.c.pvalue <= 1
+        assert 0 < files.analysed(work, remedies.apply(remedy, settings)).result.c.pvalue <= 1
 
 
 def test_a_huge_value_to_adjust_for_is_named():

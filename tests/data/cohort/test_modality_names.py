@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import brise
-from brise.analysis.ways_out.remedies import editable_modalities
+from brise.analysis.remedies import editable_modalities
 from brise.data.cohort.modality_names import after_columns, after_sources
 from brise.data.table import Column
 

@@ -12,7 +12,7 @@ import pytest
 from brise.analysis.settings import Settings
 from brise.analysis.workbench import Workbench
 from brise.data.choices import FileOptions
-from brise.data.columns import parsing, suspects, together, vocabulary
+from brise.data.columns import number_blocks, parsing, suspects, vocabulary
 from brise.data.columns.cells import Cells
 from brise.data.readers import Source, frame_cells, read_source, splitting
 from brise.data.readers.grid import Grid
@@ -84,17 +84,17 @@ def test_the_vocabulary_has_no_digits_where_look_ups_count_on_that():
 
 
 def test_columns_in_a_block_are_taken_like_any_others(monkeypatch):
-    monkeypatch.setattr(together, "_MOST_COPIED", 0)
+    monkeypatch.setattr(number_blocks, "_MOST_COPIED", 0)
     block = np.random.default_rng(3).choice([np.nan, 0, 1, 2.5, -4], (9, 8))
     block[4] = np.nan
     columns = [Column(str(place), Slot(block, place)) for place in (0, 1, 2, 4, 8, 7)]
     columns.insert(3, Column("own", np.arange(8.0)))
     expected = np.array([column.values for column in columns])
     for rows in ([7, 6, 5, 4, 3, 2, 1, 0, -1], [8, 0, 0, 3, -1], [1, 2, 3]):
-        together.survey(columns)
-        columns = together.take_all(columns, np.array(rows))
+        number_blocks.survey(columns)
+        columns = number_blocks.take_all(columns, np.array(rows))
         expected = np.column_stack([expected, np.full(7, np.nan)])[:, rows]
-        np.testing.assert_array_equal(together.values_of(columns, np.arange(len(rows))), expected.T)
+        np.testing.assert_array_equal(number_blocks.values_of(columns, np.arange(len(rows))), expected.T)
         for column, values in zip(columns, expected, strict=True):
             known = pd.Series(values).dropna()
             np.testing.assert_array_equal(column.values, values)

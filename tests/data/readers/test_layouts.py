@@ -9,8 +9,6 @@ import pandas as pd
 import pytest
 from files import csv, dataset, outcome, said, texts
 
-import brise
-
 TABLE = files.cohort()
 BODY = csv(TABLE, header=False)
 RNG = np.random.default_rng(1)
@@ -78,7 +76,7 @@ def test_the_number_of_header_rows_can_be_given():
     assert "header-rows" in kinds(dataset(content))
     assert list(dataset(content, **options(header_rows=1)).profiles)[4:] == ["x", "y", "x (2)", "y (2)"]
     assert list(dataset(content, **options(header_row=1, header_rows=2)).profiles)[4:] == ["A x", "A y", "B x", "B y"]
-    with pytest.raises(brise.InputError, match="no data below"):
+    with files.refused("no-rows-below-header"):
         dataset(content, **options(header_rows=99))
 
 
@@ -137,7 +135,7 @@ def test_columns_of_one_length_are_groups_only_by_name_or_by_choice():
     assert len(dataset(paired, **options(layout="groups")).ids) == 30
     typed = {"a.parquet": pd.DataFrame({"before": first, "after": second}).to_parquet()}
     assert dataset(typed, **options(layout="groups")).profiles["value"].column.values.tolist() == [*first, *second]
-    with pytest.raises(brise.InputError, match="only numbers"):
+    with files.refused("group-column-not-numeric"):
         dataset(TABLE, **options(layout="groups"))
 
 
@@ -208,5 +206,5 @@ def test_settings_that_name_a_column_keep_it_from_becoming_a_group():
 
 
 def test_a_missing_group_column_points_to_a_column_per_group():
-    with pytest.raises(brise.InputError, match="a column per group"):
+    with files.refused("group-per-column"):
         outcome(columns(WT=[1.5, 2.5, 3.1, 0.4], KO=[2.2, 3.3, 1.1, 5.2]))

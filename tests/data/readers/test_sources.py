@@ -6,8 +6,6 @@ import pandas as pd
 import pytest
 from files import csv, dataset, outcome, said, texts
 
-import brise
-
 TABLE = files.cohort()
 MEASURED = list(TABLE.columns[1:])
 NOISE = np.random.default_rng(0).integers(30, 900, 80)
@@ -119,7 +117,7 @@ def test_geo_characteristics_go_by_their_keys():
 
 def test_geo_series_that_is_empty_or_cut_off():
     assert "holds no values" in said(dataset(SERIES[: SERIES.index("7892501")] + "!series_matrix_table_end\n"))
-    with pytest.raises(brise.InputError, match="cut off"):
+    with files.refused("series-incomplete"):
         dataset(SERIES[: SERIES.index("6.5")])
 
 
@@ -166,7 +164,7 @@ def test_redcap_export_with_labels():
 
 
 def test_adverse_events_are_no_visits():
-    with pytest.raises(brise.InputError, match="several rows"):
+    with files.refused("repeated-rows"):
         dataset("patient,Event Name,grade\na,Rash,1\na,Fever,2\nb,Rash,3\nc,Fever,1\n")
 
 

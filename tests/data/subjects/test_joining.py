@@ -73,7 +73,7 @@ def test_a_file_per_group_is_stacked():
 def test_files_that_cannot_be_joined_are_refused():
     with pytest.raises(brise.InputError, match=r"scans\.csv cannot be joined\. It has no id"):
         dataset({"clinic.csv": CLINIC, "scans.csv": SCANS[MRI]})
-    with pytest.raises(brise.InputError, match="more than once"):
+    with files.refused("file-given-twice"):
         dataset({"a.csv": CLINIC, "b.csv": CLINIC})
 
 
@@ -90,7 +90,7 @@ def test_files_are_joined_on_the_real_id_and_not_on_their_row_numbers(counter):
 def test_files_with_columns_in_common_are_joined_when_their_ids_meet_in_any_spelling():
     first, second = TABLE[["id", "group", "age", "smoker"]], TABLE[["id", "group", "age", "lab_crp"]]
     assert len(dataset({"a.csv": first, "b.csv": second.assign(id=second.id + "-01A")}).ids) == 80
-    with pytest.raises(brise.InputError, match="cannot be joined"):
+    with files.refused("cannot-join"):
         dataset({"a.csv": first.drop(columns="id"), "b.csv": second.drop(columns="id")})
 
 

@@ -7,7 +7,7 @@ import pytest
 from files import dataset, outcome, texts
 
 import brise
-from brise.analysis.ways_out.remedies import apply
+from brise.analysis.remedies import apply
 
 RNG = np.random.default_rng(5)
 TESTS = ["Albumin", "Platelets", "Lactate"]
@@ -63,7 +63,7 @@ def test_repeats_are_settled_within_each_test_in_the_order_of_time(repeats, expe
     text = "id,drawn,test,value\n" + "".join(lines)
     found = dataset(text, repeats=repeats)
     assert [texts(found, name)[0] for name in ("K", "Na")] == expected
-    with pytest.raises(brise.InputError, match="had a test more than once"):
+    with files.refused("repeated-tests"):
         dataset(text)
 
 
@@ -170,12 +170,12 @@ def test_visits_are_no_tests_however_much_the_value_changes(name, labels):
 
 def test_the_columns_can_be_given_where_nothing_shows_them():
     table = LONG.assign(value=RNG.normal(size=len(LONG)).round(2)).rename(columns={"test": "mikä", "value": "z"})
-    with pytest.raises(brise.InputError, match="several rows"):
+    with files.refused("repeated-rows"):
         dataset(table)
     assert measurements(dataset(table, files={"*": {"long": ["mikä", "z"]}})) == set(TESTS)
     with pytest.raises(brise.InputError, match="no column 'y' to use as the tests' values"):
         dataset(table, files={"*": {"long": ["mikä", "y"]}})
-    with pytest.raises(brise.InputError, match="three different columns"):
+    with files.refused("long-needs-three-columns"):
         dataset(table, files={"*": {"long": ["z", "z"]}})
 
 

@@ -7,7 +7,7 @@ import pytest
 from files import dataset, outcome, texts
 
 import brise
-from brise.analysis.ways_out.remedies import apply
+from brise.analysis.remedies import apply
 
 RNG = np.random.default_rng(8)
 SHEET = pd.DataFrame({

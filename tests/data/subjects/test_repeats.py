@@ -51,10 +51,10 @@ def test_missing_codes_go_before_rows_are_averaged():
 
 
 def test_a_group_that_changes_has_no_mean_and_unclear_dates_give_no_order():
-    with pytest.raises(brise.InputError, match="has no mean"):
+    with files.refused("group-has-no-mean"):
         outcome(pd.concat([TABLE, TABLE.head(1).assign(group="control")]), repeats="mean")
     dated = "id,date,crp\na,02/01/2024,1\na,01/03/2024,2\nb,02/01/2024,3\nc,{},4\n"
-    with pytest.raises(brise.InputError, match="day or the month first"):
+    with files.refused("visit-order-unclear"):
         dataset(dated.format("05/05/2024"), repeats="first")
     assert texts(dataset(dated.format("05/25/2024"), repeats="first"), "crp")[0] == "2"
 

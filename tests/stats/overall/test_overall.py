@@ -1,3 +1,4 @@
+import files
 import naive
 import numpy as np
 import pandas as pd
@@ -7,10 +8,9 @@ from scipy import stats
 
 import brise
 from brise import limits
-from brise.analysis.checks import distances
 from brise.stats.design.combination import combine, surprise
 from brise.stats.geometry import variables as variables_module
-from brise.stats.overall import sums
+from brise.stats.overall import shapes, sums
 from brise.stats.overall.comparison import Comparison
 from brise.stats.overall.run import overall_test
 from brise.stats.overall.views import Views
@@ -27,7 +27,7 @@ def overall(modalities, groups, **options):
 @pytest.fixture(params=["whole", "sketched"])
 def either_size(request, monkeypatch):
     if request.param == "sketched":
-        monkeypatch.setattr(distances, "_VALUES_OF_A_VIEW", 0)
+        monkeypatch.setattr(shapes, "_VALUES_OF_A_VIEW", 0)
 
 
 def test_pvalues_of_all_labellings_are_uniform():
@@ -189,7 +189,7 @@ def test_it_runs_where_no_two_subjects_have_the_same_modalities():
         )
         for number in range(20)
     }
-    with pytest.raises(brise.InputError, match="nobody to compare"):
+    with files.refused("no-mixed-pattern"):
         brise.compare(modalities, in_x)
     found = brise.compare(modalities, in_x, overall=True, permutations=199, rng=0)
     assert (found.overall.n, found.overall.variables.modality[0]) == (40, "m19") and found.overall.pvalue <= 0.05
@@ -221,7 +221,11 @@ def test_it_runs_on_a_matrix_on_constants_and_past_the_adaptive_tests_limits(eit
     points, groups = np.r_[0:20, 15:35.0], np.arange(40) < 20
     matrix = brise.Modality(np.abs(points[:, None] - points), distance="precomputed")
     found = overall({"a": matrix}, groups)
-    assert (found.pvalue, len(found.variables), found.grid.pvalue_adjusted[0] <= 0.05) == (0.005, 0, True)
+    assert (found.pvalue, len(found.variables), found.grid.pvalue_adjusted[0] <= 0.05) == (
+        0.005,
+        0,
+        True,
+    )
     flat = overall({"a": pd.DataFrame({"one": np.full(40, 0.1)})}, groups)
     assert (flat.pvalue, flat.left_out) == (1, ("one",))
 

@@ -1,3 +1,4 @@
+import files
 import naive
 import numpy as np
 import pytest
@@ -29,7 +30,7 @@ def test_own_statistic_gets_shared_dissimilarities_and_every_labelling():
     null = np.array([x[:5] @ distances @ x[5:] for x in naive.all_labellings(groups == "X", np.arange(10) // 5)])
     assert result.statistic == pytest.approx(distances[:2, :3].sum())
     assert result.pvalue == pytest.approx(np.mean(null >= result.statistic - 1e-9))
-    with pytest.raises(brise.InputError, match="one finite number for each"):
+    with files.refused("bad-statistic"):
         brise.bpet(modalities, groups, lambda pairs, in_x: 1.0)
 
 

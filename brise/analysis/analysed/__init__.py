@@ -1,1 +1,0 @@
-"""Who and what the tests analyse, and what they leave out."""

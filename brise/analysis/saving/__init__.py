@@ -1,1 +1,0 @@
-"""A finished analysis as JSON, and as a script that repeats it."""

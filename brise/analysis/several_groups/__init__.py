@@ -1,1 +1,0 @@
-"""Several groups, compared pair by pair."""

@@ -1,1 +1,0 @@
-"""Remedies, and what they and a change of files do to the settings."""

@@ -1,1 +1,0 @@
-"""A manuscript's paragraphs, and the sentences beside figures."""

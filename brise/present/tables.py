@@ -1,0 +1,371 @@
+"""The tables that pages and reports share, with headings for readers."""
+
+import json
+import platform
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from importlib import metadata
+
+import numpy as np
+import pandas as pd
+
+from brise.analysis.conclusion import is_too_alike
+from brise.analysis.flow import behind_the_verdict, fates, steps
+from brise.analysis.left_out import for_blanks
+from brise.analysis.outcome import Contrast, Outcome
+from brise.analysis.plotted import analysed_in
+from brise.analysis.settings import EXTENSIONS
+from brise.analysis.study_design import analysed, in_brief
+from brise.analysis.where import Where
+from brise.data.cohort.cohort import PARTLY, AnyCohort, Cohort
+from brise.data.cohort.readings import Readings, as_variables
+from brise.phrases import listing, p_text, percent
+from brise.present.contributions import pair_readings
+from brise.present.tests import TOO_ALIKE, tests_run, with_role
+from brise.present.where import direction, how_compared, reading_aids
+from brise.stats.adaptive.run import ADAPTIVE
+from brise.stats.design.patterns import NO_COUNTERPART, find_patterns
+from brise.stats.geometry.distances import distance_label
+from brise.stats.overall.run import VIEWS
+from brise.stats.results import Result
+from brise.types import Bools, Floats
+from brise.version import __version__
+
+VIEWS_REMARK = (
+    "Only their combination is a test. A small p-value in one view does not show what kind of difference it is."
+)
+PVALUES = P_ADJUSTED, P_SECONDARY, P_UNADJUSTED, P_PERMUTATION, P_CHI_SQUARE = (
+    "p, adjusted", "p, adjusted (secondary)", "p, unadjusted", "p, permutation", "p, chi-square"
+)  # fmt: skip
+_MOST_RECORDED = 60  # of a modality's columns: thousands would fill pages, and Excel's Table 1 lists them
+
+
+def as_text(table: pd.DataFrame) -> pd.DataFrame:
+    """Every cell as it is printed."""
+
+    def cell(value: object, is_p: bool) -> str:
+        if isinstance(value, str):
+            return value
+        if pd.isna(value):
+            return ""
+        if isinstance(value, float):
+            return p_text(value) if is_p else f"{round(value, 2) + 0:,.2f}"
+        return f"{value:,}"
+
+    cells = {
+        place: [cell(value, name in PVALUES) for value in column.tolist()]
+        for place, (name, column) in enumerate(table.items())
+    }
+    return pd.DataFrame(cells).set_axis(table.columns, axis=1)
+
+
+def tests(contrast: Contrast) -> pd.DataFrame:
+    result, settings = contrast.result, contrast.settings
+    names, rows = tests_run(result, settings), []
+    for name in names:
+        test, heading = getattr(result, name), with_role(name, settings)
+        if name in EXTENSIONS:
+            rows.append((heading, "this project", test.n, None, None, test.pvalue, None))
+        else:
+            rows.append(
+                (heading, "the paper", test.n, test.statistic, test.df, test.pvalue_permutation, test.pvalue_asymptotic)
+            )
+    headings = ["Test", "From", "Subjects", "Statistic", "df", P_PERMUTATION, P_CHI_SQUARE]
+    table = pd.DataFrame(rows, columns=headings).astype({"df": "Int64"})
+    too_alike = [is_too_alike(result, name, settings.alpha) for name in names]
+    if any(too_alike):
+        table["Small because"] = np.where(too_alike, TOO_ALIKE, "")
+    return table.drop(columns=["df", P_CHI_SQUARE]) if contrast.cohort.clusters else table
+
+
+def modalities(outcome: Outcome) -> pd.DataFrame:
+    present = outcome.only.study.present if outcome.only else outcome.cohort.used
+    in_distance = dict(zip(outcome.cohort.brise_names, present.sum(axis=0).tolist(), strict=True))
+    rows = [
+        (
+            block.spec.name,
+            listing(one.column.name for one in block.profiles),
+            int((block.state > 0).sum()),
+            int((block.state == PARTLY).sum()),
+            in_distance.get(block.spec.name, 0),
+            distance_label(block.spec.distance),
+            block.spec.scaling,
+            f"{block.spec.weight:g}",
+        )
+        for block in outcome.cohort.blocks
+    ]
+    return pd.DataFrame(
+        rows,
+        columns=["Modality", "Columns", "Have it", "Partly filled", "In BRISE", "Distance", "Scaling", "Weight"],
+    )
+
+
+def patterns(contrast: Contrast) -> pd.DataFrame:
+    study, result = contrast.study, contrast.result
+    table = result.patterns.set_axis(["Pattern", *group_headings(result.groups), "In BRISE-c", "In BRISE-v"], axis=1)
+    if result.overall:
+        counts = np.bincount(find_patterns(study.present)[1][study.overall_design.subjects], minlength=len(table))
+        table.insert(table.columns.get_loc("In BRISE-c"), "In the overall test", counts)
+    return table
+
+
+def pairs(result: Result, alpha: float) -> pd.DataFrame:
+    ranked = result.pairs.assign(reading=pair_readings(result, alpha)).sort_values(
+        "contribution_c", ascending=False, kind="stable"
+    )
+    return pd.DataFrame({
+        "Pattern": ranked["pattern_a"],
+        "With": ranked["pattern_b"],
+        "To BRISE-c": ranked["contribution_c"],
+        "To BRISE-v": ranked["contribution_v"].where(ranked["in_v"]),
+        "z (X)": ranked["z_x"],
+        "z (Y)": ranked["z_y"],
+        P_ADJUSTED: ranked["pvalue_adjusted"],
+        "Suggests": ranked["reading"],
+    })  # fmt: skip
+
+
+def views(where: Where) -> pd.DataFrame:
+    looks_at = {view.name: view.looks_at for view in ADAPTIVE}
+    if where.test == "overall":
+        looks_at = {name: at for name, (_, at) in VIEWS.items()}
+    names, pvalues = where.found.views["view"], where.found.views["pvalue"]
+    return pd.DataFrame({"View": names, "Looks at": names.map(looks_at), P_UNADJUSTED: pvalues})
+
+
+def grid(where: Where) -> pd.DataFrame:
+    cells = where.grid
+    return pd.DataFrame({
+        "Modality": cells["modality"],
+        "Kind": cells["kind"],
+        P_ADJUSTED: cells["pvalue_adjusted"],
+        "Stands out": np.select([cells["stands_out"], cells["pvalue_adjusted"].isna()], ["yes", "not tested"], ""),
+        "Wider in": cells["wider_in"],
+    })  # fmt: skip
+
+
+def effects(where: Where) -> pd.DataFrame:
+    found = where.variables
+    return pd.DataFrame({
+        "Modality": found["modality"],
+        "Variable": found["label"],
+        "Kind": found["kind"],
+        "Effect": found["effect"],
+        "Unit": np.where(found["in_points"], "% points", "SD"),
+        "95% from": found["low"],
+        "95% to": found["high"],
+        P_ADJUSTED: found["pvalue_adjusted"],
+        "Stands out, in X": [
+            direction(row.kind, row.z, row.is_share) if row.stands_out else "" for row in found.itertuples()
+        ],
+    })  # fmt: skip
+
+
+def effects_remark(where: Where) -> str:
+    x, y = where.result.groups
+    return " ".join([
+        f"Effects are “{x}” (X) minus “{y}”, {how_compared(where)}: Hedges' g in standard deviations (SD), or "
+        "percentage points.",
+        *reading_aids(where, where.variables),
+    ])  # fmt: skip
+
+
+def variables_remark(contrast: Contrast) -> str:
+    test = "the overall test" if contrast.result.overall else "BRISE-c"
+    pooled = "pooled over the patterns" + (" and not adjusted in any way" if in_brief(contrast.cohort) else "")
+    return (
+        f"Descriptive only: mean ± SD, or count (%), of the subjects and values in {test}, {pooled}. "
+        "A standardised difference is in standard deviations, X minus Y."
+    )
+
+
+def strata(contrast: Contrast) -> pd.DataFrame:
+    """How many subjects each stratum has, and how many of them are analysed."""
+    cohort = contrast.cohort
+    labels = [
+        ", ".join(parts)
+        for parts in zip(*([f"{c.name}: {text}" for text in c.texts()] for c in cohort.strata), strict=True)
+    ]
+    in_c = analysed(contrast.study, overall=False)
+    x, y = group_headings(cohort.groups.names)
+    counted = {"Analysed": in_c, "Left out": ~in_c}
+    if contrast.result.overall:
+        counted = {"In the overall test": analysed(contrast.study, overall=True), "In BRISE-c": in_c}
+    table = pd.DataFrame({"Stratum": labels, x: cohort.in_x, y: ~cohort.in_x} | counted)
+    return table.groupby("Stratum", as_index=False).sum()
+
+
+def without_counterpart(contrast: Contrast) -> pd.DataFrame:
+    """Those whom BRISE leaves out for that, if it gives the verdict. Empty if there are none."""
+    alone = contrast.study.left_out.get(NO_COUNTERPART)
+    if contrast.settings.primary == "overall" or not contrast.cohort.covariates or alone is None or not alone.any():
+        return pd.DataFrame()
+    return side_by_side(contrast.cohort, alone, analysed(contrast.study, overall=False))
+
+
+def reasons_unused(cohort: AnyCohort) -> dict[str, str]:
+    """Why each column is in none of BRISE's distances."""
+    return cohort.unused | {
+        name: f"it has too many blanks for '{block.spec.name}'"
+        for block in cohort.brise_blocks
+        for name in block.set_aside
+    }
+
+
+def unused(cohort: AnyCohort, overall: bool) -> pd.DataFrame:
+    """Before the test. With `overall`, columns that have only their blanks against them are used."""
+    read = set(for_blanks(cohort) if overall else ())
+    rows = [(name, why) for name, why in reasons_unused(cohort).items() if name not in read]
+    return pd.DataFrame(rows, columns=["Column", "Not used because"])
+
+
+def columns_left_out(contrast: Contrast) -> pd.DataFrame:
+    rows = [(name, one.test_names, str(one.why)) for one in contrast.left_out_columns for name in one.columns]
+    rows += [(name, "every test", why) for name, why in unused(contrast.cohort, overall=True).to_numpy()]
+    return pd.DataFrame(rows, columns=["Column", "Left out of", "Why"])
+
+
+def record(outcome: Outcome) -> pd.DataFrame:
+    """All settings, the versions and the input's hashes."""
+    chosen = replace(outcome.settings, modalities=None).choices
+    rows = [(name, _as_recorded(value)) for name, value in chosen.items() if name != "modalities"]
+    specs = [block.spec for block in outcome.cohort.blocks]
+    rows += [(f"columns of {spec.name}", listing(spec.columns, _MOST_RECORDED)) for spec in specs]
+    rows += [(f"{name} version", version) for name, version in versions().items()]
+    rows += [(f"SHA-256 of {name}", digest) for name, digest in outcome.inputs.items()]
+    return pd.DataFrame([(name, value or "not given") for name, value in rows], columns=["Setting", "Value"])
+
+
+def _as_recorded(value: object) -> str:
+    if isinstance(value, str | None):
+        return value or ""
+    return "none" if value in ((), [], {}) else json.dumps(value, ensure_ascii=False)
+
+
+def versions() -> dict[str, str]:
+    libraries = {name: metadata.version(name) for name in ("numpy", "scipy", "pandas")}
+    return {"BRISE": __version__, "Python": platform.python_version(), **libraries}
+
+
+def group_headings(names: Sequence[str]) -> list[str]:
+    return [f"{names[0]} (X)", f"{names[1]} (Y)"]
+
+
+def variables_by_group(contrast: Contrast) -> pd.DataFrame:
+    """Those of the overall test, or else of BRISE-c. Pooled over the patterns, so it describes and does not test."""
+    cohort, overall, analysed = contrast.cohort, contrast.settings.runs_overall, analysed_in(contrast).subjects
+    rows = []
+    for read in cohort.readings(overall):
+        values, names, is_share = as_variables(read)
+        sides = [pd.DataFrame(values[analysed[side]]) for side in (cohort.in_x[analysed], ~cohort.in_x[analysed])]
+        counts, means, sds = (
+            np.array([summary(side) for side in sides])
+            for summary in (pd.DataFrame.count, pd.DataFrame.mean, pd.DataFrame.std)
+        )
+        pooled = np.sqrt((sds**2).mean(axis=0))
+        differences = (means[0] - means[1]) / np.where(
+            pooled > 1e-12 * np.abs(means).max(axis=0, initial=0), pooled, np.nan
+        )
+        for place, name in enumerate(names):
+            cells = [
+                cell
+                for n, mean, sd in zip(counts[:, place], means[:, place], sds[:, place], strict=True)
+                for cell in (int(n), _summary(n, mean, sd, is_share[place]))
+            ]
+            rows.append((read.name, name, *cells, differences[place]))
+    x, y = group_headings(cohort.groups.names)
+    return pd.DataFrame(rows, columns=["Modality", "Variable", "n (X)", x, "n (Y)", y, "Std. difference"])
+
+
+def summarised(values: Floats, is_share: bool) -> str:
+    """One variable's recorded values, as a cell of the table."""
+    recorded = pd.Series(values).dropna()
+    return _summary(len(recorded), recorded.mean(), recorded.std(), is_share)
+
+
+def _summary(n: int, mean: float, sd: float, is_share: bool) -> str:
+    if not n:
+        return ""
+    if is_share:
+        return f"{round(mean * n):,} ({percent(mean)})"
+    if n == 1:
+        return f"{mean:,g}"
+    decimals = int(np.clip(2 - np.floor(np.log10(sd)), 0, 8)) if sd > 0 else 2
+    return f"{mean:,.{decimals}f} ± {sd:,.{decimals}f}"
+
+
+def subjects(outcome: Outcome) -> pd.DataFrame:
+    """Holds ids, so it is exported only on request."""
+    cohort = outcome.cohort
+    table = pd.DataFrame({"Subject": cohort.dataset.ids, "Group": cohort.groups.column.texts()})
+    if one := outcome.only:
+        return table.assign(**{"Outcome in the analysis": fates(one.cohort, one.study, one.result)})
+    rows = np.concatenate([one.cohort.rows[behind_the_verdict(one)] for one in outcome.contrasts])
+    return table.assign(**{"Pairs in which analysed": np.bincount(rows, minlength=len(table))})
+
+
+_MOST_LEADING = 5
+
+
+def standing_out(contrast: Contrast) -> pd.DataFrame:
+    """Empty if no test of the variables ran."""
+    return contrast.where.standing_out if contrast.where else pd.DataFrame()
+
+
+def leading_variables(contrast: Contrast) -> pd.DataFrame:
+    """Empty unless the verdict finds a difference and single variables show it."""
+    rows = [
+        (row.label, direction(row.kind, row.z, row.is_share), _size(row.effect, row.in_points), row.pvalue_adjusted)
+        for row in standing_out(contrast).head(_MOST_LEADING).itertuples()
+    ]
+    return pd.DataFrame(rows, columns=["Variable", f"In “{contrast.result.groups[0]}”", "Difference", P_ADJUSTED])
+
+
+def _size(effect: float, in_points: bool) -> str:
+    if pd.isna(effect):
+        return ""
+    return (f"{effect:+.0f} % points" if in_points else f"{effect:+.2f} SD").replace("-", "−")
+
+
+BALANCE_REMARK = (
+    "Standardised differences, X minus Y, before and after adjusting. Within 0.1 of 0 is customarily called balanced."
+)
+
+
+COUNTERPART_REMARK = (
+    "Nobody in the other group with the same modalities is close enough to these subjects in what is adjusted for, so "
+    "the result does not speak for them. Mean ± SD, or count (%)."
+)
+
+
+def balance(result: Result) -> pd.DataFrame:
+    """Empty without covariates."""
+    if result.balance is None:
+        return pd.DataFrame()
+    return result.balance[["covariate", "before", "after"]].set_axis(["Adjusted for", "Before", "After"], axis=1)
+
+
+def side_by_side(cohort: Cohort, alone: Bools, kept: Bools) -> pd.DataFrame:
+    """The covariates of those with no counterpart, by group, beside those of the subjects analysed."""
+    x, y = group_headings(cohort.groups.names)
+    sides = {f"{x}, left out": alone & cohort.in_x, f"{y}, left out": alone & ~cohort.in_x, "Analysed": kept}
+    profiles = [cohort.dataset.profiles[one.name] for one in cohort.covariates]
+    values, names, is_share = as_variables(Readings("", profiles, cohort.rows))
+    columns = {heading: [f"{who.sum():,}", *map(summarised, values[who].T, is_share)] for heading, who in sides.items()}
+    return pd.DataFrame({"Who": ["Subjects", *names], **columns})
+
+
+def flow(contrast: Contrast) -> pd.DataFrame:
+    """The rows that begin with "Left out" take the first row down to those analysed."""
+    blanks = (None, None)
+    rows = [
+        (f"{step.heading}: {step.reason}" if step.reason else step.heading, *(step.by_group or blanks), step.total)
+        for step in steps(contrast.cohort, contrast.study, contrast.result)
+    ]
+    table = pd.DataFrame(rows).astype({1: "Int64", 2: "Int64"})
+    return table.set_axis(["Step", *group_headings(contrast.names), "All"], axis=1)
+
+
+def with_counts(reasons: pd.Series) -> str:
+    return "; ".join(f"{reason}, n = {count:,}" for reason, count in Counter(reasons).most_common())
