@@ -207,7 +207,9 @@ class Outcome:
 
     @property
     def variable_tests(self) -> list[Where]:
-        return [one.variable_tests for one in self.contrasts if one.variable_tests]
+        """Of every pair or of none, as a count over some would mislead."""
+        found = [one.variable_tests for one in self.contrasts if one.variable_tests]
+        return found if len(found) == len(self.contrasts) else []
 
     @cached_property
     def standing_out(self) -> Counter[str]:

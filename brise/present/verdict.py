@@ -85,7 +85,7 @@ def p_in_words(outcome: Outcome) -> str:
 
 
 def _source_of_p(outcome: Outcome) -> str:
-    clearest = min(outcome.contrasts, key=lambda one: one.pvalue)
+    clearest = min(outcome.contrasts, key=lambda one: primary_pvalue(one.result, one.settings))
     permutations, _ = shuffles_of(clearest.result, clearest.settings.primary)
     if not permutations:
         return " by the chi-square approximation"

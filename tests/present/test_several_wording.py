@@ -1,5 +1,7 @@
 """What is said of several groups is true in the odd cases too."""
 
+from dataclasses import replace
+
 import files
 import numpy as np
 import pandas as pd
@@ -12,6 +14,7 @@ from brise.analysis.conclusion import Standing
 from brise.messages import Message, Severity, in_full
 from brise.phrases import against
 from brise.present.pairs import comparisons_remark
+from brise.present.results import variables_of_pairs
 from brise.present.variables import effect_sentences
 
 
@@ -111,3 +114,10 @@ def test_a_count_in_a_refusal_says_which_pairs_it_is_of():
     with pytest.raises(brise.InputError, match=r"“elm” against “ash”: .* wins back 60 subjects"):
         several(table, modalities=modalities, reference="ash", primary="c")
     assert not several(table, modalities=modalities).outcome.refused  # the overall test needs no shared pattern
+
+
+def test_variables_are_counted_over_all_pairs_or_not_at_all():
+    table = files.cohort(120, shift=2).assign(group=["a"] * 60 + ["b", "c"] * 30)
+    whole = files.facts(brise.analyse_groups(table, brise.Settings(group="group", permutations=99)))
+    some = replace(whole, cells=[replace(whole.cells[0], overall=None), *whole.cells[1:]])
+    assert "in 2 pairs" in variables_of_pairs(whole)[0] and variables_of_pairs(some) == []
