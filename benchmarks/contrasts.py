@@ -53,7 +53,7 @@ def ours(table: pd.DataFrame, in_x: Bools, permutations: int, rng: Generator) ->
     """With every guess at its default. A refusal finds nothing."""
     settings = brise.Settings(group="side", primary="overall", permutations=permutations, seed=int(rng.integers(2**31)))
     try:
-        result = brise.analyse(table.assign(side=np.where(in_x, "x", "y")), settings).result
+        result = brise.analyse(table.copy().assign(side=np.where(in_x, "x", "y")), settings).result
     except brise.InputError:
         return [1, 1, 1]
     assert result.overall

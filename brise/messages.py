@@ -86,7 +86,7 @@ def warn_if(condition: object) -> Severity:
 
 def in_full(message: Message) -> str:
     """Its title, text and advice. The examples stay out, since this is exported."""
-    text = f"{message.text} {message.advice}".strip()
+    text = message.text if message.severity is Severity.NOTE else f"{message.text} {message.advice}".strip()
     return f"{message.title}: {text}" if message.title else text
 
 

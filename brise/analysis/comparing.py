@@ -150,7 +150,8 @@ def _without_blanks(one: Contrast) -> WithoutBlanks | None:
     # Pinned, so that no modality is guessed anew.
     settings = replace(pinned(one.settings, cohort), adjuster_blanks="leave-out", overall=False, adaptive=False)
     try:
-        fewer = cohort_of(cohort.dataset, settings, cohort.groups, [], cohort.part_of)
+        dataset = cohort.dataset if cohort.part_of else cohort.dataset.as_recorded or cohort.dataset
+        fewer = cohort_of(dataset, settings, cohort.groups, [], cohort.part_of)
         result = Setup(fewer, study_of(fewer, settings), settings).run()
     except InputError:
         return WithoutBlanks(count, tuple(blanks), None, stands=False)

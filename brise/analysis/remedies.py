@@ -1,6 +1,6 @@
 """What a remedy does to the settings, and the remedy that leaves out modalities."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -8,6 +8,7 @@ from brise.analysis.settings import Settings
 from brise.data.choices import ModalitySpec
 from brise.data.cohort.cohort import AnyCohort
 from brise.data.cohort.measurements import with_own_keys
+from brise.data.kinds import PLAIN
 from brise.messages import Change, Remedy
 from brise.phrases import listing
 
@@ -67,6 +68,7 @@ def editable_modalities(cohort: AnyCohort, settings: Settings) -> tuple[Modality
                 described_as=block.spec.described_as,
                 columns=block.spec.columns + resting,
                 in_brise=block.spec.in_brise,
+                kind=spec.kind if block.spec.kind == PLAIN else block.spec.kind,  # so that a new distance keeps it
             )
         )
     return tuple(specs)
@@ -87,6 +89,15 @@ def run_brise_on(names: Sequence[str], label: str, cohort: AnyCohort, settings: 
     """The other modalities stay, for the overall test."""
     specs = tuple(replace(spec, in_brise=spec.name in names) for spec in editable_modalities(cohort, settings))
     return _with_modalities(label, specs, cohort, settings)
+
+
+def with_kinds(kinds: Mapping[str, str], cohort: AnyCohort, settings: Settings) -> Remedy:
+    """By modality. The distance is then that kind's."""
+    specs = tuple(
+        replace(spec, kind=kinds[spec.name], distance=None, scaling=None) if spec.name in kinds else spec
+        for spec in editable_modalities(cohort, settings)
+    )
+    return _with_modalities(f"Treat {listing(kinds, 3)} as {listing(set(kinds.values()))}", specs, cohort, settings)
 
 
 def _with_modalities(label: str, specs: tuple[ModalitySpec, ...], cohort: AnyCohort, settings: Settings) -> Remedy:

@@ -79,6 +79,16 @@ class Where:
         return self.variables[self.variables["stands_out"]].drop_duplicates("column")
 
     @cached_property
+    def of_wide_modalities(self) -> dict[str, pd.DataFrame]:
+        """Their rows of `variables` for the centres, with `is_discovery`. Only the overall test gives q-values."""
+        if self.test != "overall":
+            return {}
+        rows = self.variables[self.variables["kind"] == "centre"]
+        rows = rows.assign(is_discovery=(rows["qvalue"] <= self.settings.alpha) & self.groups_differ)
+        found = {one.spec.name: rows[rows["modality"] == one.spec.name] for one in self.cohort.blocks if one.is_wide}
+        return {name: own for name, own in found.items() if len(own)}
+
+    @cached_property
     def by_column(self) -> dict[str, Tested]:
         rows = self.variables.sort_values(["pvalue_adjusted", "kind"], ascending=False)  # the last one stays
         pvalues = rows["pvalue_adjusted"].astype(float)

@@ -5,6 +5,7 @@ from typing import Any, Literal, get_args, get_origin
 
 from brise.analysis.settings import Settings
 from brise.data.choices import FileOptions, Setting, Topic, declared
+from brise.data.kinds import KINDS
 from brise.stats.geometry.modality import SCALINGS
 
 FILE_OPTIONS = {
@@ -41,6 +42,13 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
     add("--drop-modality", action="append", default=[], metavar="NAME", help="leave it out, and keep the others")
     add("--brise-on", action="append", default=[], metavar="NAME", help="given any, BRISE-c and -v use only these")
     add("--propose", action="store_true", help="propose the modalities afresh, in place of saved or given ones")
+    add(
+        "--kind",
+        action="append",
+        default=[],
+        metavar="NAME=KIND",
+        help=f"of a modality, or a column of text: {', '.join(KINDS)}",
+    )
     add("--distance", action="append", metavar="NAME=DISTANCE", help="of a modality given with --modality")
     add("--scaling", action="append", metavar="NAME=SCALING", help=", ".join(SCALINGS))
     add("--weight", action="append", metavar="NAME=WEIGHT")

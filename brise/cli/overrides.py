@@ -11,8 +11,10 @@ from brise.analysis.settings import NO_GROUPS, Settings
 from brise.analysis.workbench import Workbench
 from brise.cli.flags import FILE_OPTIONS, NOT_LONG, READING_OPTIONS, separator
 from brise.data.choices import EVERY, NO_ID, FileOptions, ModalitySpec
+from brise.data.cohort.by_kind import with_text
 from brise.data.cohort.cohort import AnyCohort
 from brise.errors import InputError
+from brise.messages import Change, Remedy
 from brise.phrases import listing
 
 
@@ -60,6 +62,8 @@ def _groups_replaced(base: Settings, given: dict[str, Any]) -> dict[str, Any]:
 
 def with_modality_flags(settings: Settings, arguments: argparse.Namespace, bench: Workbench) -> Settings:
     """Reads the files, since the names may be those of proposed modalities."""
+    if kinds := dict(_pairs(arguments.kind, "kind")):
+        settings = _with_kinds(kinds, settings, bench)
     if arguments.drop_modality:
         cohort = bench.cohort(settings)
         names = _modalities_named("--drop-modality", arguments.drop_modality, cohort)
@@ -70,6 +74,20 @@ def with_modality_flags(settings: Settings, arguments: argparse.Namespace, bench
         cohort = bench.cohort(settings)
         names = _modalities_named("--brise-on", arguments.brise_on, cohort)
         settings = remedies.apply(remedies.run_brise_on(names, "", cohort, settings), settings)
+    return settings
+
+
+def _with_kinds(kinds: dict[str, str], settings: Settings, bench: Workbench) -> Settings:
+    given = {spec.name for spec in settings.modalities or ()}
+    texts = [name for name, kind in kinds.items() if kind == "text" and name in bench.dataset(settings).profiles]
+    for name in (name for name in texts if name not in given):
+        is_free = bench.dataset(settings).profiles[name].type == "text" or settings.modalities is not None
+        changes = (with_text(name, settings), *(() if is_free else (Change("types", "text", column=name),)))
+        settings = remedies.apply(Remedy("", changes), settings)
+    if others := {name: kind for name, kind in kinds.items() if name not in texts and name not in given}:
+        cohort = bench.cohort(settings)
+        named = dict(zip(_modalities_named("--kind", list(others), cohort), others.values(), strict=True))
+        settings = remedies.apply(remedies.with_kinds(named, cohort, settings), settings)
     return settings
 
 
@@ -156,6 +174,9 @@ def _modalities(base: Settings, given: dict[str, Any]) -> tuple[ModalitySpec, ..
     specs = {spec.name: spec for spec in base.modalities or ()}
     if columns_of := _lists(given.get("modality"), "modality"):
         specs = {name: ModalitySpec(name, tuple(columns)) for name, columns in columns_of.items()}
+    for name, kind in _pairs(given.get("kind"), "kind"):
+        if name in specs:
+            specs[name] = replace(specs[name], kind=kind, distance=None, scaling=None)
     for flag in ("distance", "scaling", "weight"):
         for wanted, value in _pairs(given.get(flag), flag):
             name = _named(wanted, specs.values())

@@ -19,7 +19,8 @@ from brise.text import NOT_TEXT
 
 # Open settings for which one flag's usage would not say enough.
 _SPELLED_OUT = {
-    "modalities": "--drop-modality NAME, or --modality NAME=COL,COL for each (then --distance, --scaling, --weight)",
+    "modalities": "--drop-modality NAME, --kind NAME=KIND, or --modality NAME=COL,COL for each (then --distance, "
+    "--scaling, --weight)",
     "levels": "--levels A B (A,C merges two values; give no --cut with it)",
     "among": "--among VALUE for each group (A,C merges two values)",
 }
@@ -95,6 +96,9 @@ def _flags(change: Change, wanted: Settings, settings: Settings, bench: Workbenc
     if name == "modalities":
         if value is None:
             return [["--propose"]]
+        now = {block.spec.name: block.spec.kind for block in bench.cohort(settings).blocks}
+        if changed := [spec for spec in value if spec.kind and spec.kind != now.get(spec.name)]:
+            return [_flag("--kind", f"{spec.name}={spec.kind}") for spec in changed]
         kept = {spec.name for spec in value}
         dropped = [_flag("--drop-modality", one) for one in bench.cohort(settings).names if one not in kept]
         return dropped or [_flag("--brise-on", spec.name) for spec in value if spec.in_brise]

@@ -11,6 +11,7 @@ from brise.analysis.outcome import Outcome
 from brise.analysis.workbench import Workbench
 from brise.cli.console import on_one_line
 from brise.cli.remedy_flags import remedy_lines
+from brise.data.kinds import PLAIN
 from brise.messages import Message, in_full
 from brise.phrases import listing
 from brise.present import tables
@@ -55,8 +56,9 @@ def summary(outcome: Outcome, bench: Workbench) -> str:
         return "\n".join([paragraph(text, lead), *remedy_lines(message, outcome.settings, bench)])
 
     modalities = [
-        f"{block.spec.name} ({block.spec.distance}, {block.used.sum():,} subjects): "
-        f"{listing(one.column.name for one in block.profiles)}"
+        f"{block.spec.name} ({'' if block.spec.kind == PLAIN else f'{block.spec.kind}, '}"
+        f"{block.spec.distance}, {block.used.sum():,} subjects): "
+        f"{listing([one.column.name for one in block.profiles] or block.spec.columns)}"
         for block in cohort.blocks
     ]
     notes = [told(note, "Note: ") for note in cohort.dataset.notes + cohort.notes if not note.warning]

@@ -88,6 +88,7 @@ class ModalitySpec:
     key: str | None = None  # orders the shuffles in place of the name, so that a new name changes no p-value
     described_as: str | None = None  # a name made from the columns; while it is the name, that follows the columns
     in_brise: bool = True  # if not, only the overall test uses it
+    kind: str | None = None  # guessed, unless a distance is given
 
     @property
     def identity(self) -> str:

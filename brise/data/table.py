@@ -30,6 +30,13 @@ class Declared(NamedTuple):
     reason: str
 
 
+class Assay(NamedTuple):
+    """A family of columns that were measured together."""
+
+    kind: str
+    key: str
+
+
 class _Values:
     """A column's field that may be given as a slot, and is always read as an array."""
 
@@ -56,6 +63,7 @@ class Column:
     origin: str = ""  # the file, sheet, form or visit that it came with
     renamed_from: str = ""
     doubt: str = ""  # why its values may be misread, which keeps it out unless the user chooses it
+    assay: Assay | None = None
 
     if TYPE_CHECKING:
 
@@ -131,6 +139,9 @@ class Column:
     def with_origin(self, origin: str) -> Self:
         """If it has none yet."""
         return self if self.origin else self._with(origin=origin)
+
+    def in_assay(self, assay: Assay, declared: Declared | None) -> Self:
+        return self._with(assay=assay, declared=declared or self.declared)
 
     def _with(self, **changes: object) -> Self:
         """Unlike `replace`, this leaves a column in its block, and keeps what is known of its values."""

@@ -11,6 +11,7 @@ from brise.analysis.left_out import in_no_test, named
 from brise.analysis.outcome import Contrast, Outcome
 from brise.analysis.settings import TEST_NAMES
 from brise.analysis.study_design import units, unshared_blocks
+from brise.data.cohort.by_kind import OF_A_KIND
 from brise.data.cohort.cohort import PARTLY, WHOLE, Block, Cohort
 from brise.data.cohort.even_means import EVEN_MEANS
 from brise.data.columns.cleaning import ONE_LIMIT
@@ -92,7 +93,7 @@ def _opening(outcome: Outcome) -> list[str]:
     said = [
         f"We compared {whom}, counted before the exclusions below, by {method}, in the BRISE software, version "
         f"{__version__}. No value was imputed.",
-        *(note.text for note in cohort.dataset.notes + cohort.notes if note.kind in (EVEN_MEANS, ONE_LIMIT)),
+        *(note.text for note in cohort.dataset.notes + cohort.notes if note.kind in (EVEN_MEANS, ONE_LIMIT, OF_A_KIND)),
         f"BRISE compared subjects on the modalities that they shared ({described}), in a {graph} with k = {k}.",
     ]
     if settings.balance:
@@ -199,6 +200,10 @@ def _overall_test(subjects: str, cohorts: Sequence[Cohort]) -> list[str]:
         sentences.append(
             f"It adjusted for {listing(map(adjusted[0].in_words, adjusted[0].covariates), 20)} by regression, with "
             "curves and products as the sample size allowed, which is approximate."
+        )
+    if any(block.is_wide for block in cohorts[0].blocks):
+        sentences.append(
+            "In each wide modality, q-values came from Benjamini and Hochberg's method on permutation p-values."
         )
     if cohorts[0].clusters:
         sentences.append("It compared the clusters' means, with a variance that allowed for their unequal sizes.")

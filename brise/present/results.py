@@ -18,7 +18,7 @@ from brise.present.separation import auc_in_figures, auc_interval, separation_re
 from brise.present.tables import with_counts
 from brise.present.tests import tests_run, with_likeness
 from brise.present.verdict import CAUSES, pairs_in_words, verdict
-from brise.present.where import direction, how_compared, if_secondary, reading_aids
+from brise.present.where import direction, discoveries, how_compared, if_secondary, reading_aids
 from brise.stats.separation.interval import CHANCE
 from brise.types import Bools
 
@@ -129,7 +129,9 @@ def _variables(where: Where | None) -> list[str]:
         return []
     clear, source = where.standing_out, if_secondary(where)
     if clear.empty:
-        return [f"No single variable stood out{source} after adjustment for multiple testing."]
+        return discoveries(where, past=True) or [
+            f"No single variable stood out{source} after adjustment for multiple testing."
+        ]
     named = clear.head(MOST_NAMED)
     told = [f"{row['label']} was {_way(row)} ({_size(row)})" for _, row in named.iterrows()]
     opening = "Most clearly, in" if len(clear) > len(named) else "In"
@@ -138,7 +140,7 @@ def _variables(where: Where | None) -> list[str]:
         f"{opening} “{where.result.groups[0]}”, {in_a_row(told)}.",
         f"These effects were estimated {how_compared(where)}.",
     ]
-    return [*said, *reading_aids(where, named)]
+    return [*said, *reading_aids(where, named), *discoveries(where, past=True)]
 
 
 def _way(row: pd.Series) -> str:

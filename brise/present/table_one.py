@@ -16,7 +16,7 @@ from brise.analysis.study_design import in_brief
 from brise.analysis.where import Tested, Where, smallest
 from brise.data.cohort.groups import Group
 from brise.data.cohort.readings import Readings
-from brise.phrases import counted
+from brise.phrases import counted, in_a_row
 from brise.present.characteristics import MEAN, MEDIAN, Described, characteristics
 from brise.present.methods import where_labels_move_in
 from brise.present.tables import P_ADJUSTED, P_SECONDARY
@@ -24,6 +24,7 @@ from brise.stats.results import Overall
 
 ADJUSTERS = "adjusted for"  # in the place of a modality
 INDENT = "\u2003"  # before a category's level; a plain space would be lost in HTML
+_LEADING = 10  # variables of a wide modality
 _MISSING_ROW = "(missing)"
 _OF_SPREAD, _NO_FINDING = "†", "‡"
 _NOT_TESTED = Tested(np.nan, is_small=False, of_spread=False, stands_out=False)
@@ -37,11 +38,29 @@ def table_one(outcome: Outcome) -> "TableOne":
     if outcome not in _KEPT:
         who = outcome.in_any_pair(behind_the_verdict)
         groups = [Group(side.name, side.members & who) for side in outcome.cohort.sides]
-        readings = [*_adjusters(outcome), *outcome.cohort.readings(overall=True)]
+        readings = [
+            *_adjusters(outcome),
+            *(_leading(read, outcome, groups) for read in outcome.cohort.readings(overall=True)),
+        ]
         variables = [(read.name, one) for read in readings for one in characteristics(read, groups)]
         # A copy, as a value that held its key would never be let go.
         _KEPT[outcome] = TableOne(replace(outcome), groups, variables)
     return _KEPT[outcome]
+
+
+def _leading(read: Readings, outcome: Outcome, groups: list[Group]) -> Readings:
+    """Of a wide modality, its clearest variables in any pair. If none were tested, those that differ most."""
+    if not any(block.is_wide and block.spec.name == read.name for block in outcome.cohort.blocks):
+        return read
+    if tests := outcome.variable_tests:
+        rows = pd.concat(where.variables[where.variables["modality"] == read.name] for where in tests)
+        sizes = rows["z"].abs().groupby(rows["column"].to_numpy()).max()
+    else:
+        sizes = pd.Series({one.column: abs(one.difference) for one in characteristics(read, groups)})
+    chosen = set(sizes.astype(float).nlargest(_LEADING).index)
+    return replace(
+        read, profiles=[one for one in read.profiles if one.column.name in chosen] or read.profiles[:_LEADING]
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,8 +131,15 @@ class TableOne:
         cohort = self.outcome.cohort
         matrices = [block.spec.name for block in cohort.blocks if block.is_matrix]
         said = [*self._on_the_values(), *self._on_the_pvalues()] if self.variables else []
+        if wide := [f"“{one.spec.name}” ({len(one.spec.columns):,})" for one in cohort.blocks if one.is_wide]:
+            said.append(f"Only the {_LEADING} clearest variables are listed for {in_a_row(wide)}.")
+        said += [
+            f"In “{one.spec.name}”, {one.prepared.done}."
+            for one in cohort.blocks
+            if one.prepared.depth is not None and one.prepared.done
+        ]
         if matrices:
-            said.append(f"A distance matrix has no variables to list ({', '.join(matrices)}).")
+            said.append(f"Text or a distance matrix has no variables to list ({', '.join(matrices)}).")
         return " ".join(said)
 
     def _on_the_values(self) -> list[str]:

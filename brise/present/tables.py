@@ -35,10 +35,11 @@ from brise.version import __version__
 VIEWS_REMARK = (
     "Only their combination is a test. A small p-value in one view does not show what kind of difference it is."
 )
-PVALUES = P_ADJUSTED, P_SECONDARY, P_UNADJUSTED, P_PERMUTATION, P_CHI_SQUARE = (
-    "p, adjusted", "p, adjusted (secondary)", "p, unadjusted", "p, permutation", "p, chi-square"
+PVALUES = P_ADJUSTED, P_SECONDARY, P_UNADJUSTED, P_PERMUTATION, P_CHI_SQUARE, Q_VALUE = (
+    "p, adjusted", "p, adjusted (secondary)", "p, unadjusted", "p, permutation", "p, chi-square",
+    "q, false discovery rate",
 )  # fmt: skip
-_MOST_RECORDED = 60  # of a modality's columns: thousands would fill pages, and Excel's Table 1 lists them
+_MOST_RECORDED = 60  # of a modality's columns: thousands would fill pages, and the saved settings list them
 
 
 def as_text(table: pd.DataFrame) -> pd.DataFrame:
@@ -86,6 +87,7 @@ def modalities(outcome: Outcome) -> pd.DataFrame:
         (
             block.spec.name,
             listing(one.column.name for one in block.profiles),
+            block.spec.kind,
             int((block.state > 0).sum()),
             int((block.state == PARTLY).sum()),
             in_distance.get(block.spec.name, 0),
@@ -97,7 +99,17 @@ def modalities(outcome: Outcome) -> pd.DataFrame:
     ]
     return pd.DataFrame(
         rows,
-        columns=["Modality", "Columns", "Have it", "Partly filled", "In BRISE", "Distance", "Scaling", "Weight"],
+        columns=[
+            "Modality",
+            "Columns",
+            "Kind",
+            "Have it",
+            "Partly filled",
+            "In BRISE",
+            "Distance",
+            "Scaling",
+            "Weight",
+        ],
     )
 
 
@@ -147,6 +159,7 @@ def grid(where: Where) -> pd.DataFrame:
 
 def effects(where: Where) -> pd.DataFrame:
     found = where.variables
+    rates = {Q_VALUE: found["qvalue"]} if where.of_wide_modalities else {}
     return pd.DataFrame({
         "Modality": found["modality"],
         "Variable": found["label"],
@@ -156,6 +169,7 @@ def effects(where: Where) -> pd.DataFrame:
         "95% from": found["low"],
         "95% to": found["high"],
         P_ADJUSTED: found["pvalue_adjusted"],
+        **rates,
         "Stands out, in X": [
             direction(row.kind, row.z, row.is_share) if row.stands_out else "" for row in found.itertuples()
         ],
@@ -169,6 +183,17 @@ def effects_remark(where: Where) -> str:
         "percentage points.",
         *reading_aids(where, where.variables),
     ])  # fmt: skip
+
+
+def discoveries_table(where: Where, modality: str) -> pd.DataFrame:
+    """Empty unless the verdict finds a difference."""
+    rows = where.of_wide_modalities[modality].query("is_discovery")
+    return pd.DataFrame({
+        "Variable": rows["label"],
+        f"In “{where.result.groups[0]}”": list(map(direction, rows["kind"], rows["z"], rows["is_share"])),
+        "Difference": list(map(_size, rows["effect"], rows["in_points"])),
+        Q_VALUE: rows["qvalue"],
+    })  # fmt: skip
 
 
 def variables_remark(contrast: Contrast) -> str:

@@ -87,7 +87,17 @@ def _places(where: Where) -> list[str]:
         more = len(where.standing_out) - _MOST_VARIABLES
         rest = f"; {more:,} more {'stands' if more == 1 else 'stand'} out" if more > 0 else ""
         said.append(f"In “{where.result.groups[0]}”, {listing(told)}{rest}.")
-    return said or ["No single modality or variable stands out."]
+    return [*said, *discoveries(where)] or ["No single modality or variable stands out."]
+
+
+def discoveries(where: Where, *, past: bool = False) -> list[str]:
+    """The longer list that a false discovery rate allows, in each wide modality."""
+    counts = {name: (int(rows["is_discovery"].sum()), len(rows)) for name, rows in where.of_wide_modalities.items()}
+    if not any(found for found, _ in counts.values()):
+        return []
+    told = in_a_row(f"{found:,} of {tested:,} in “{name}”" for name, (found, tested) in counts.items())
+    rate, differ = f"{100 * where.settings.alpha:g}%", "differed" if past else "differ"
+    return [f"At a false discovery rate of {rate} in each modality, these variables {differ}: {told}."]
 
 
 def _quoted(modalities: list[str]) -> str:

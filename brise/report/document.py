@@ -10,6 +10,7 @@ from brise.analysis.outcome import Contrast, Outcome, Refused
 from brise.analysis.settings import TEST_NAMES
 from brise.analysis.where import Where
 from brise.figures import evidence, missingness, pairs, places
+from brise.figures.assays import charts_of
 from brise.figures.flow_diagram import flow_diagram
 from brise.figures.kept import kept_subjects
 from brise.figures.subject_map import subject_map
@@ -59,7 +60,7 @@ def build_document(outcome: Outcome, with_subjects: bool, in_print: bool = True)
         *_manuscript(outcome, in_print),
         *(_how_it_was_reached(outcome, one) if one else ()),
     ]
-    parts += [*_checks(outcome), *_subjects(outcome, with_subjects)]
+    parts += [*_assays(outcome, with_subjects), *_checks(outcome), *_subjects(outcome, with_subjects)]
     parts += _evidence(one) if one else _sections(outcome) if in_print else _sheets(outcome)
     parts += _record(outcome, with_subjects)
     if one and not in_print:  # programs read this sheet; in print, Table 1 says the same
@@ -124,6 +125,18 @@ def _how_it_was_reached(outcome: Outcome, one: Contrast) -> list[Simple | None]:
         Listing("Tests", tables.tests(one), f"The primary test is {TEST_NAMES[one.settings.primary]}. {advice}"),
         Listing("Separation by modality", separation_by_modality(one), BY_MODALITY_REMARK),
     ]
+
+
+def _assays(outcome: Outcome, with_subjects: bool) -> list[Simple | None]:
+    where = outcome.only.variable_tests if outcome.only else None
+    parts: list[Simple | None] = []
+    for block in outcome.cohort.blocks:
+        parts += [make() for make in charts_of(block, outcome.cohort, where, with_subjects).values()]
+        if where and block.spec.name in where.of_wide_modalities:
+            parts.append(
+                Listing(f"Discoveries in “{block.spec.name}”", tables.discoveries_table(where, block.spec.name))
+            )
+    return [Text("heading", "The assays"), *parts] if parts else []
 
 
 def _checks(outcome: Outcome) -> list[Simple | None]:

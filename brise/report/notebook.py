@@ -13,6 +13,7 @@ from brise.analysis.outcome import Contrast, Outcome
 from brise.data.cohort.cohort import Cohort
 from brise.errors import InputError, within_memory
 from brise.figures import missingness, pairs, places, separation
+from brise.figures.assays import charts_of
 from brise.figures.chart import Chart
 from brise.figures.flow_diagram import flow_diagram
 from brise.figures.pair_matrix import pair_matrix
@@ -87,6 +88,10 @@ class Figures(Mapping[str, Figure]):
         }
         if isinstance(outcome.cohort, Cohort):
             self._charts = {name: partial(make, outcome.contrasts[0]) for name, make in _CHARTS.items()}
+        where = outcome.only.where if outcome.only else None
+        for block in outcome.cohort.blocks:
+            own = charts_of(block, outcome.cohort, where)
+            self._charts |= {f"{name} of {block.spec.name}": make for name, make in own.items()}
         self._made: dict[str, Chart | None] = {}
 
     @within_memory()

@@ -9,6 +9,7 @@ from brise.analysis.remedies import editable_modalities, editable_patchy
 from brise.data.choices import ModalitySpec, Topic
 from brise.data.cohort.cohort import AnyCohort, Block, Unused
 from brise.data.columns.column_types import MEASUREMENTS
+from brise.data.kinds import KINDS, PLAIN
 from brise.data.remedies import PROPOSE_AFRESH
 from brise.messages import Remedy
 from brise.phrases import counted, listing
@@ -44,6 +45,8 @@ def show(cohort: AnyCohort) -> None:
         _modality(block, cohort, available)
     if named := listing(cohort.patchy, _MOST_PATCHY):
         st.caption(widgets.plain(f"Too patchy for a modality, so only the overall test reads them: {named}."))
+    for note in (one for one in cohort.notes if one.kind == "text-not-compared"):
+        notices.note(note)
     _more_on_modalities(cohort, available)
 
 
@@ -111,17 +114,24 @@ def _distance_label(distance: str) -> str:
 def _modality(block: Block, cohort: AnyCohort, available: list[str]) -> None:
     spec, name = block.spec, block.spec.name
     with st.container(border=True):
-        places = st.columns([3, 3, 2, 2, 1.6], vertical_alignment="bottom")
+        places = st.columns([3, 2.2, 3, 2, 1.8, 1.8], vertical_alignment="bottom")
         widgets.bound(
             places[0].text_input, "Name", f"name of {name}", name, lambda text: _edit(cohort, name, name=text.strip())
         )
-        distances = (
-            [spec.distance]
-            if block.is_matrix
-            else list(dict.fromkeys([*(one for one in DISTANCES if DISTANCES[one].metric), spec.distance]))
-        )
+        kind = KINDS[str(spec.kind)]
         widgets.bound(
             places[1].selectbox,
+            "Kind",
+            f"kind of {name}",
+            spec.kind,
+            lambda kind: _edit(cohort, name, kind=kind, distance=None, scaling=None),
+            options=[spec.kind] if block.is_matrix else [one for one in KINDS if one != "text"],
+            help="\n\n".join(f"**{one.label}**: {one.advice}" for one in KINDS.values()),
+        )
+        suited = kind.distances or [one for one in DISTANCES if DISTANCES[one].metric and one != "diffusion"]
+        distances = [spec.distance] if block.is_matrix else list(dict.fromkeys([*suited, spec.distance]))
+        widgets.bound(
+            places[2].selectbox,
             "Distance",
             f"distance of {name}",
             spec.distance,
@@ -131,20 +141,20 @@ def _modality(block: Block, cohort: AnyCohort, available: list[str]) -> None:
             help="\n\n".join(f"**{one.label}**: {one.advice}" for one in DISTANCES.values()),
         )
         widgets.bound(
-            places[2].selectbox,
+            places[3].selectbox,
             "Scaling",
             f"scaling of {name}",
             spec.scaling,
             lambda scaling: _edit(cohort, name, scaling=scaling),
             options=list(dict.fromkeys([*SCALINGS, spec.scaling])),
-            disabled=block.is_matrix,
+            disabled=block.is_matrix or spec.kind != PLAIN,
             help=(
                 "Puts the columns on one scale. **standard**: by mean and SD. **robust**: by median and "
                 "quartiles. **rank**: by order alone. **log**: by ratios."
             ),
         )
         widgets.bound(
-            places[3].number_input,
+            places[4].number_input,
             "Weight",
             f"weight of {name}",
             float(spec.weight),
@@ -153,7 +163,7 @@ def _modality(block: Block, cohort: AnyCohort, available: list[str]) -> None:
             step=0.5,
             format="%g",
         )
-        places[4].button("Remove", key=f"remove {name}", on_click=_assign, args=(cohort, name, []), width="stretch")
+        places[5].button("Remove", key=f"remove {name}", on_click=_assign, args=(cohort, name, []), width="stretch")
         if len(available) <= _MOST_LISTED and not block.is_matrix:
             widgets.bound(
                 st.multiselect,
@@ -178,7 +188,7 @@ def _modality(block: Block, cohort: AnyCohort, available: list[str]) -> None:
             )
         is_proposed = session.current().settings.modalities is None
         why = f"These columns are together because {block.reason}. " if is_proposed and len(spec.columns) > 1 else ""
-        advice = DISTANCES[spec.distance].advice if spec.distance in DISTANCES else ""
+        advice = DISTANCES[spec.distance].advice if spec.distance in DISTANCES and spec.kind == PLAIN else kind.advice
         st.caption(widgets.plain(f"{counted(int(block.used.sum()), 'subject')}. {why}{advice}"))
         for note in cohort.notes:
             if name in note.about.modalities:

@@ -13,6 +13,7 @@ from brise.data.cohort.units import group_counts
 from brise.data.columns import vocabulary
 from brise.data.columns.parsing import MARK_UNCLEAR
 from brise.data.columns.unread_numbers import looks_measured
+from brise.data.kinds import PLAIN
 from brise.data.remedies import choose_reading, choose_type
 from brise.data.table import Column
 from brise.messages import About, Change, Message, Remedy, Severity
@@ -25,6 +26,7 @@ _RESTATING_AUC = 0.98
 _RESTATING_ACCURACY = 0.93  # of telling the group from a category, averaged over the two groups
 _FEWEST_PER_GROUP = 5  # fewer are often separated by chance
 _FEWEST_PER_LEVEL = 5  # on average; rarer levels tell any two groups apart
+_MOST_CODINGS = 2  # among the measured columns of a modality
 _AT_ONCE = 256  # columns
 _MOST_CONFIRMED_AT_ONCE = 3  # one click may blank only values that its label names
 
@@ -100,7 +102,18 @@ def lost_measurements(setup: Setup) -> Iterator[Message]:
 
 
 def restating_the_group(setup: Setup) -> Iterator[Message]:
-    found = tuple(name for read in setup.readings for name in _restating(read, setup.cohort.in_x))
+    """In an assay, such columns are the finding. So are several in one modality, as a group has few codings."""
+    assays = {block.spec.name for block in setup.cohort.blocks if block.is_wide or block.spec.kind != PLAIN}
+    by_modality = [list(_restating(read, setup.cohort.in_x)) for read in setup.readings if read.name not in assays]
+    is_graded = {
+        name: setup.cohort.dataset.profiles[name].column.has_fractions for names in by_modality for name in names
+    }
+    found = tuple(
+        name
+        for names in by_modality
+        for name in names
+        if not is_graded[name] or sum(map(is_graded.__getitem__, names)) <= _MOST_CODINGS
+    )
     if found:
         yield Message(
             "restates-group",
@@ -147,7 +160,7 @@ def _rank_auc(values: Floats, in_x: Bools) -> Floats:
 
 
 def outcomes(setup: Setup) -> Iterator[Message]:
-    columns = [one.column for read in setup.readings for one in read.profiles]
+    columns = [one.column for read in setup.readings for one in read.profiles if not one.column.assay]
     found = tuple(column.name for column in columns if vocabulary.names_an_outcome(column.source_name))
     if found:
         yield Message(

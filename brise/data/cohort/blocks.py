@@ -10,13 +10,15 @@ from brise.data.cohort.blanks import fullest_block
 from brise.data.cohort.cohort import MISSING, PARTLY, WHOLE, Block
 from brise.data.columns.column_types import MEASUREMENTS, Profile
 from brise.data.columns.number_blocks import known_in
+from brise.data.kinds import KINDS, PLAIN
+from brise.data.kinds.kind import Prepared
 from brise.data.notes import note, refusal
 from brise.data.storage import as_slice
 from brise.data.subjects.dataset import Dataset
 from brise.messages import Message, Remedy
 from brise.phrases import counted, listing
 from brise.stats.geometry.distances import DISTANCES, TAKE_CATEGORIES
-from brise.types import Floats, Ints
+from brise.types import Ints
 
 BLOCK_NOTES = _SET_ASIDE, _LEVELS_AS_COLUMNS = "blanks-set-aside", "levels-as-columns"  # their kinds
 
@@ -41,7 +43,9 @@ def _default_distance(profiles: list[Profile]) -> str:
     return "gower" if "categorical" in types else "euclidean"
 
 
-def build_block(spec: ModalitySpec, reason: str, dataset: Dataset, rows: Ints, settings: CohortSettings) -> Block:
+def build_block(
+    spec: ModalitySpec, reason: str, prepared: Prepared, dataset: Dataset, rows: Ints, settings: CohortSettings
+) -> Block:
     if matrices := [name for name in spec.columns if name in dataset.matrices]:
         if len(spec.columns) > 1:
             raise refusal(
@@ -52,7 +56,14 @@ def build_block(spec: ModalitySpec, reason: str, dataset: Dataset, rows: Ints, s
                 columns=matrices,
                 modalities=[spec.name],
             )
-        return _matrix_block(spec, reason, dataset.matrices[matrices[0]], rows)
+        everyone = dataset.matrices[matrices[0]]
+        spec = replace(spec, distance="precomputed", kind=PLAIN)
+        in_files = int((~np.isnan(everyone)).any(axis=1).sum())
+        return _matrix_block(spec, reason, Prepared(matrix=everyone[np.ix_(rows, rows)]), rows, in_files)
+    kind = KINDS[str(spec.kind)]
+    if prepared.matrix is not None:
+        in_files = int(known_in([dataset.profiles[name].column for name in spec.columns]).any(axis=0).sum())
+        return _matrix_block(replace(spec, distance=kind.distances[0]), reason, prepared, rows, in_files)
     profiles = [dataset.profiles[name] for name in spec.columns]
     for one in profiles:
         if one.type not in MEASUREMENTS:
@@ -71,7 +82,7 @@ def build_block(spec: ModalitySpec, reason: str, dataset: Dataset, rows: Ints, s
     keep = fullest_block(known) if settings.blanks == "trim" else np.ones(len(known), dtype=bool)
     kept = [one for one, stays in zip(profiles, keep, strict=True) if stays]
     filled = known[keep].sum(axis=0, dtype=np.int32)
-    distance = spec.distance or _default_distance(kept)
+    distance = spec.distance or next(iter(kind.distances), None) or _default_distance(kept)
     usual_scaling = DISTANCES[distance].scaling if distance in DISTANCES else None
     return Block(
         spec=replace(spec, distance=distance, scaling=spec.scaling or usual_scaling or "none"),
@@ -84,24 +95,25 @@ def build_block(spec: ModalitySpec, reason: str, dataset: Dataset, rows: Ints, s
         used=filled > 0 if settings.blanks == "shared-cells" else filled == len(kept),
         cells=int(np.count_nonzero(known)),
         in_files=in_files,
+        prepared=prepared,
     )
 
 
-def _matrix_block(spec: ModalitySpec, reason: str, everyone: Floats, rows: Ints) -> Block:
-    matrix = everyone[np.ix_(rows, rows)]
-    has = ~np.isnan(matrix).all(axis=1)
+def _matrix_block(spec: ModalitySpec, reason: str, prepared: Prepared, rows: Ints, in_files: int) -> Block:
+    assert prepared.matrix is not None
+    has = np.asarray(~np.isnan(prepared.matrix).all(axis=1))
     return Block(
-        spec=replace(spec, distance="precomputed", scaling="none"),
+        spec=replace(spec, scaling="none"),
         reason=reason,
         profiles=[],
         rows=rows,
         filled=has.astype(int),
-        matrix=matrix,
+        prepared=prepared,
         set_aside=[],
         state=np.where(has, WHOLE, MISSING),
         used=has,
         cells=int(has.sum()),
-        in_files=int((~np.isnan(everyone)).any(axis=1).sum()),
+        in_files=in_files,
     )
 
 

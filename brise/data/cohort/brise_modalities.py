@@ -124,6 +124,8 @@ def _cheapest_step(drafts: list[Draft], patterns: int, wanted: set[str]) -> list
         both = first.has & second.has
         either = (first.has | second.has).sum()
         named = first.name and second.name
+        if first.columns[0].assay or second.columns[0].assay:
+            continue
         if (named and both.sum() == either) or (first.is_given and second.is_given):
             continue  # they split no pattern, or the user gave them apart
         if both.sum() >= (_NEARLY_SAME_IF_NAMED if named else _NEARLY_SAME_SUBJECTS) * either:

@@ -54,9 +54,7 @@ def build_several(dataset: Dataset, settings: CohortSettings) -> SeveralCohort:
     of_design = _of_design(adjusters, matched, clusters)
     found = choose_measurements(dataset, settings, groups, rows, of_design, notes)
     adjusted_for = tuple(name for name, why in of_design.items() if why is Unused.ADJUSTED_FOR)
-    return SeveralCohort(
-        dataset=dataset, groups=groups, rows=rows, notes=notes, adjusted_for=adjusted_for, **found._asdict()
-    )
+    return SeveralCohort(groups=groups, rows=rows, notes=notes, adjusted_for=adjusted_for, **found._asdict())
 
 
 def build_pairs(whole: AnyCohort, settings: CohortSettings) -> dict[tuple[int, int], Cohort | Message]:
@@ -153,14 +151,16 @@ def _assemble(
     if not (groups.in_x[rows].any() and groups.in_y[rows].any()):
         raise no_values_in_a_group([*needed, *units.columns])
     if whole:
-        found = Measurements(whole.blocks_of(rows), whole.unused, whole.dropped[np.searchsorted(whole.rows, rows)])
+        found = Measurements(
+            dataset, whole.blocks_of(rows), whole.unused, whole.dropped[np.searchsorted(whole.rows, rows)]
+        )
         notes += [said for block in found.blocks for said in block_notes(block, settings)]
     else:
         names = [column.name if column else None for column in (units.matched, units.clusters)]
         of_design = _of_design([one.column.name for one in adjusters], *names)
         found = choose_measurements(dataset, settings, groups, rows, of_design, notes)
     return Cohort(
-        dataset=dataset,
+        dataset=found.dataset,
         groups=groups,
         rows=rows,
         blocks=found.blocks,

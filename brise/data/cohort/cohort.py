@@ -13,6 +13,9 @@ from brise.data.cohort.groups import Group, Groups
 from brise.data.cohort.readings import Readings
 from brise.data.columns.column_types import Profile
 from brise.data.columns.number_blocks import known_in, values_of
+from brise.data.kinds import PLAIN
+from brise.data.kinds.assays import WIDE
+from brise.data.kinds.kind import Prepared
 from brise.data.subjects.dataset import Dataset
 from brise.data.table import Column, unique_names
 from brise.messages import Message
@@ -24,6 +27,7 @@ from brise.stats.geometry.modality import Coded, Modality, measure
 from brise.types import Bools, Floats, Ints
 
 MISSING, PARTLY, WHOLE = 0, 1, 2
+_WIDE_FOR_AN_ASSAY = 20  # columns of counts, shares or edges
 PATCHY_NAME = "patchy columns"
 
 
@@ -56,12 +60,13 @@ class Block:
     used: Bools
     cells: int  # observed in all its columns
     in_files: int  # subjects with any of it, in or outside the two groups
-    matrix: Floats | None = None  # of distances, in place of columns
+    prepared: Prepared  # what its kind made of it
 
     @property
     def values(self) -> Floats:
         """The used columns as recorded, or the matrix. A copy is not kept, so ask once."""
-        return values_of([one.column for one in self.profiles], self.rows) if self.matrix is None else self.matrix
+        matrix = self.prepared.matrix
+        return values_of([one.column for one in self.profiles], self.rows) if matrix is None else matrix
 
     @property
     def readings(self) -> Readings:
@@ -70,7 +75,13 @@ class Block:
 
     @property
     def is_matrix(self) -> bool:
-        return self.spec.distance == "precomputed"
+        """Whether it has distances alone, and no variables."""
+        return self.prepared.matrix is not None
+
+    @property
+    def is_wide(self) -> bool:
+        """Whether its variables are read as a list of discoveries, and not one by one."""
+        return len(self.spec.columns) >= (WIDE if self.spec.kind == PLAIN else _WIDE_FOR_AN_ASSAY)
 
     @property
     def cells_used(self) -> int:
@@ -79,6 +90,7 @@ class Block:
     def take(self, places: Ints, set_aside_cells: int) -> "Block":
         """For some of its subjects, who have this many values in the columns that are set aside."""
         filled, used = self.filled[places], self.used[places]
+        matrix, depth = self.prepared.matrix, self.prepared.depth
         return replace(
             self,
             rows=self.rows[places],
@@ -86,18 +98,20 @@ class Block:
             state=self.state[places],
             used=used,
             cells=int(used.sum() if self.is_matrix else filled.sum() + set_aside_cells),
-            matrix=None if self.matrix is None else self.matrix[np.ix_(places, places)],
+            prepared=self.prepared._replace(
+                matrix=None if matrix is None else matrix[np.ix_(places, places)],
+                depth=None if depth is None else depth[places],
+            ),
         )
 
     def for_engine(self) -> Modality:
         table: Floats | Coded
+        distance = "precomputed" if self.is_matrix else str(self.spec.distance)
         if self.is_matrix:
             table = np.where(self.used[:, None] & self.used, self.values, np.nan)
         else:
-            table = self.readings.coded(str(self.spec.distance))
-        return Modality(
-            table, distance=str(self.spec.distance), scaling=self.spec.scaling, weight=self.spec.weight, partial=True
-        )
+            table = self.readings.coded(distance)
+        return Modality(table, distance=distance, scaling=self.spec.scaling, weight=self.spec.weight, partial=True)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -11,12 +11,14 @@ import numpy as np
 from brise.data import remedies
 from brise.data.choices import CohortSettings, ModalitySpec
 from brise.data.cohort.blocks import block_notes, build_block, require_measurement
+from brise.data.cohort.by_kind import kind_notes, prepared_by_kind, text_offers, with_kind
 from brise.data.cohort.cohort import PARTLY, Block, Unused
 from brise.data.cohort.design_signs import candidates, pairs_the_groups
-from brise.data.cohort.groups import Groups
+from brise.data.cohort.groups import Group, Groups
 from brise.data.cohort.modality_names import after_columns
 from brise.data.cohort.proposal import of_one_group, propose
 from brise.data.columns.number_blocks import strips, take_all
+from brise.data.columns.suspects import stray_texts
 from brise.data.notes import note, refusal
 from brise.data.subjects.dataset import Dataset
 from brise.data.table import Column, number_text, require_name, unique_names
@@ -29,6 +31,7 @@ Chosen = list[tuple[ModalitySpec, str]]  # each modality, and why its columns be
 
 
 class Measurements(NamedTuple):
+    dataset: Dataset
     blocks: list[Block]
     unused: dict[str, str]
     dropped: Bools
@@ -58,13 +61,19 @@ def choose_measurements(
     require_computable((dataset.profiles[name].column for name in read if name in dataset.profiles), rows)
     if not any(spec.in_brise for spec, _ in chosen):  # its last modality was removed, so it takes the others
         chosen = [(replace(spec, in_brise=True), reason) for spec, reason in chosen]
-    blocks = [build_block(spec, reason, dataset, rows, settings) for spec, reason in chosen]
+    specs, offers = [with_kind(spec, dataset) for spec, _ in chosen], text_offers(dataset, unused, settings)
+    dataset, prepared = prepared_by_kind(specs, dataset, rows, barred)
+    blocks = [
+        build_block(spec, reason, made, dataset, rows, settings)
+        for spec, (_, reason), made in zip(specs, chosen, prepared, strict=True)
+    ]
     if not any(block.used.any() for block in blocks):
         reasons = listing(f"{name} ({why})" for name, why in unused.items())
         afresh = [] if settings.modalities is None else [remedies.PROPOSE_AFRESH]
         raise refusal(
             "no-measurements",
             f"No measurements are left to compare. Left out: {reasons}. Add a file, or change a column's type.",
+            *offers,
             *afresh,
             Remedy.of("Change a column's type", "types"),
             columns=unused,
@@ -74,7 +83,11 @@ def choose_measurements(
         dropped = np.any([block.state == PARTLY for block in blocks], axis=0)
         blocks = [replace(block, used=block.used & ~dropped) for block in blocks]
     notes += [said for block in blocks for said in block_notes(block, settings)]
-    return Measurements(blocks, unused, dropped)
+    named = [Group(name, who[rows]) for name, who in zip(groups.names, groups.members, strict=True)]
+    notes += [said for block in blocks for said in kind_notes(block, named)]
+    if offers:
+        notes.append(note("text-not-compared", "Free text is compared only if you choose so.", *offers))
+    return Measurements(dataset, blocks, unused, dropped)
 
 
 def _pairing(dataset: Dataset, members: Sequence[Bools]) -> set[str]:
@@ -97,16 +110,20 @@ def _proposed(
 ) -> tuple[Chosen, dict[str, str]]:
     """The modalities, and why each other column is in none."""
     wanted = {require_name(name, dataset.profiles, "a measurement", "include") for name in settings.include}
+    texts = [name for name in sorted(wanted - set(barred)) if dataset.profiles[name].type == "text"]
     unused = _unsuited(dataset, wanted, rows) | dict.fromkeys(sorted(pairing - wanted), Unused.PAIRS_GROUPS) | barred
     free = {name for name in dataset.profiles if name not in wanted and name not in barred}
     unused |= _given_as_patchy(dataset, settings, free)
-    columns = take_all([one.column for name, one in dataset.profiles.items() if name not in unused], rows)
+    columns = take_all(
+        [one.column for name, one in dataset.profiles.items() if name not in unused and name not in texts], rows
+    )
     unused |= {name: Unused.ONE_GROUP for name in of_one_group(columns, sides) if name not in wanted}
     columns = [column for column in columns if column.name not in unused]
     matrices = [name for name in dataset.matrices if name not in barred]
     chosen = propose(columns, sides, settings.blanks == "shared-cells", wanted, matrices)
     taken = {name for spec, _ in chosen for name in spec.columns}
     unused |= {column.name: Unused.TOO_PATCHY for column in columns if column.name not in taken}
+    chosen += [(ModalitySpec(name, (name,), kind="text"), "you chose it") for name in texts]
     return chosen + [(ModalitySpec(name, (name,)), "it is a distance matrix") for name in matrices], unused
 
 
@@ -151,7 +168,10 @@ def _unsuited(dataset: Dataset, wanted: set[str], rows: Ints) -> dict[str, str]:
     unsuited = {}
     for (name, one), it_varies in zip(dataset.profiles.items(), varies, strict=True):
         if name in wanted:
-            require_measurement(one, Remedy.of("Choose the columns to include", "include"))
+            if one.type != "text" or stray_texts(one.column):
+                require_measurement(one, Remedy.of("Choose the columns to include", "include"))
+        elif one.column.assay and one.column.assay.kind == "network":
+            continue  # an edge that everyone has alike still shapes the network
         elif one.left_out:
             unsuited[name] = one.left_out
         elif not it_varies:

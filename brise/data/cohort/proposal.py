@@ -1,7 +1,6 @@
 """Proposes modalities from the files, the names and the blanks. It never sees how values differ by group."""
 
 import itertools
-import re
 import statistics
 from collections import Counter, defaultdict
 from collections.abc import Sequence
@@ -16,7 +15,9 @@ from brise.data.cohort.blanks import as_bits
 from brise.data.cohort.brise_modalities import CORE, Draft, with_few_patterns
 from brise.data.cohort.modality_names import after_columns, after_sources
 from brise.data.columns.number_blocks import known_in
-from brise.data.table import Column, unique_names
+from brise.data.kinds import PLAIN
+from brise.data.kinds.assays import prefix_of
+from brise.data.table import Assay, Column, unique_names
 from brise.stats.design.patterns import best_to_leave_out, comparable
 from brise.types import Bools, Floats
 
@@ -36,7 +37,7 @@ _ONE_SIDED_RATIO = 10  # one group has a block this many times as often as the o
 _MOST_PREFIXES = 12
 _SCHEME_SHARE = 0.6
 _SMALLEST_LONE_FAMILY = 5
-_PREFIX = re.compile(r"([^\W_]+)[_.: -]+\w|([^\W\d_]+)\d+$")  # mri_left, or gene12
+_ONE_SOURCE = "they came in one file, sheet, form or visit"
 _LONGEST_KEY = 18  # characters
 
 
@@ -149,14 +150,24 @@ def _one_sided(draft: Draft, sides: list[Bools]) -> bool:
 
 def _seeds(columns: list[Column]) -> list[tuple[str, str, list[Column]]]:
     """Columns that belong together by their file, form or visit, or else by the start of their names."""
-    by_origin, by_prefix = defaultdict(list), defaultdict(list)
+    by_origin, by_prefix = defaultdict[str, list[Column]](list), defaultdict[str, list[Column]](list)
+    by_assay = defaultdict[Assay, list[Column]](list)
     for column in columns:
-        by_origin[column.origin].append(column)
-    rest = by_origin.pop("", [])
-    seeds = [(origin, "they came in one file, sheet, form or visit", members) for origin, members in by_origin.items()]
+        (by_assay[column.assay] if column.assay else by_origin[column.origin]).append(column)
+    seeds: list[tuple[str, str, list[Column]]] = []
+    for assay, members in by_assay.items():
+        origin, prefixes = members[0].origin, set(map(prefix_of, members)) - {"column"}
+        prefix = prefixes.pop() if len(prefixes) == 1 else ""
+        if origin and origin not in {name for name, *_ in seeds}:  # the file's other columns then go by their names
+            seeds.append((origin, _ONE_SOURCE, members))
+        elif prefix:
+            seeds.append((prefix, f"their names begin with '{prefix}'", members))
+        else:
+            seeds.append((assay.kind if assay.kind != PLAIN else "assay", "they look like one assay", members))
+    rest = by_origin.pop("", []) + [column for name, *_ in seeds for column in by_origin.pop(name, [])]
+    seeds += [(origin, _ONE_SOURCE, members) for origin, members in by_origin.items()]
     for column in rest:
-        prefix = _PREFIX.match(column.name)
-        by_prefix[(prefix[1] or prefix[2]) if prefix else ""].append(column)
+        by_prefix[prefix_of(column)].append(column)
     families = {prefix: found for prefix, found in by_prefix.items() if prefix not in ("", "column") and len(found) > 1}
     is_scheme = len(families) <= _MOST_PREFIXES and sum(map(len, families.values())) >= _SCHEME_SHARE * len(rest)
     if not is_scheme:
@@ -170,6 +181,8 @@ def _seeds(columns: list[Column]) -> list[tuple[str, str, list[Column]]]:
 
 def _split_by_blanks(name: str, reason: str, columns: list[Column], share_cells: bool) -> list[Draft]:
     """One seed as drafts whose columns go missing together. Its main part keeps its name and reason."""
+    if columns[0].assay:  # its patchy columns are no modalities of their own
+        return [Draft(name, reason, columns, share_cells, False, is_given=True)]
     masks = as_bits(known_in(columns))
     size = reduce(or_, masks).bit_count()
     leaders = _clusters(masks, size)

@@ -1,5 +1,6 @@
 """Each column's type, and whether it is a measurement."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -26,6 +27,9 @@ _MOST_CATEGORIES = 50
 _ALWAYS_CATEGORIES = 4  # so few labels are categories even in a tiny table
 _MOST_LONG_LABELS = 10  # more, and they are sentences that people typed
 _LONG_LABEL = 40  # characters
+_UNSPACED = re.compile(
+    "[\u0e00-\u109f\u1780-\u17ff\u3001-\u30ff\u3400-\u9fff]{6}"
+)  # a sentence in Thai, Chinese or the like
 _ID_SHARE = 0.9  # of the rows have a value of their own
 
 
@@ -107,7 +111,7 @@ def _guess_for_labels(column: Column) -> tuple[str, str]:
     too_long = count > _MOST_LONG_LABELS and np.mean([len(text) for text in texts]) > _LONG_LABEL
     if not (too_many or too_long):
         return "categorical", f"it has {count} labels"
-    if count > _ID_SHARE * rows and not any(" " in text for text in texts):
+    if count > _ID_SHARE * rows and not any(" " in text or _UNSPACED.search(text) for text in texts):
         return "id", "nearly every subject has another value"
     return "text", f"it is free text, with {count:,} different values"
 

@@ -16,6 +16,7 @@ from typing import Any
 from brise import limits
 from brise.data.notes import note, refusal
 from brise.data.readers.damage import refusing_damage
+from brise.data.readers.network_files import with_networks_joined
 from brise.data.readers.source import Source, require_size
 from brise.errors import InputError, within_memory
 from brise.phrases import listing
@@ -118,7 +119,9 @@ def members(source: Source) -> list[Source]:
             name = path.name if uses[path.name] == 1 else " - ".join(path.parts[-2:])
             with archive.open(part) as member:  # no further than its stated size, which was checked
                 found.append(Source(name, member.read(part.file_size), archive=source, notes=notes))
-        return found
+    found = with_networks_joined(found, source)
+    limits.require_at_most(len(found), limits.FILES_IN_ARCHIVE, f"tables in {file}", "Give only those that you need.")
+    return found
 
 
 def _is_a_users_file(path: str) -> bool:
@@ -129,7 +132,7 @@ def _require_openable(tables: list[zipfile.ZipInfo], file: str) -> None:
     if not tables:
         text = f"{file} is an archive with no file that is named like a table, such as .csv or .xlsx. {_UNPACK}"
         raise refusal("not-a-table", text, files=[file])
-    limits.require_at_most(len(tables), limits.FILES_IN_ARCHIVE, f"tables in {file}", "Give only those that you need.")
+    limits.require_at_most(len(tables), limits.DENSE_SUBJECTS, f"files in {file}", "Give only those that you need.")
     require_size(sum(part.file_size for part in tables), f"{file} when unpacked")
     if any(part.flag_bits & _ENCRYPTED for part in tables):
         raise refusal("archive-locked", f"{file} is protected by a password. {_UNPACK}", files=[file])

@@ -12,6 +12,8 @@ from brise.data.columns.column_types import Profile, profile
 from brise.data.columns.number_blocks import survey, take_all
 from brise.data.columns.row_numbers import mark_row_number
 from brise.data.columns.suspects import Suspect, suspects_among
+from brise.data.kinds import PLAIN
+from brise.data.kinds.assays import with_assays_marked
 from brise.data.notes import note, refusal, said_once
 from brise.data.readers import conventions
 from brise.data.readers.subject_rows import NO_HEADER
@@ -43,6 +45,7 @@ class Dataset:
     files: tuple[str, ...]  # those that hold subjects
     kept_apart_by: str | None = None  # the id that repeats, where each of its rows is a subject
     averaged: dict[str, Averaged] = field(default_factory=dict)  # by column of means
+    as_recorded: "Dataset | None" = None  # where a modality's kind has changed its values
 
     def column(self, wanted: str, role: str, setting: str | None = None, keep: Sequence[Change] = ()) -> Column:
         """The column that a user means; see `require_name`."""
@@ -88,7 +91,9 @@ class _Gathered:
         table = clean_table(table, id_column.name if id_column else None, settings)
         self.notes += table.notes
         columns = [column for column in table.columns if column is not id_column]
-        self.suspects += suspects_among(columns)
+        if form:
+            columns = with_assays_marked(columns, table.name)
+        self.suspects += suspects_among([one for one in columns if not one.assay or one.assay.kind == PLAIN])
         columns = miscounts.with_sets_marked(table, id_column, [mark_row_number(column) for column in columns])
         if table.matrix is not None:
             if has_repeats:
@@ -195,7 +200,11 @@ def _tables_to_join(read: list[Table], settings: TableSettings, notes: list[Mess
         raise refusal("no-subjects", text, files=[table.file for table in read])
     tables = stack_alike(tables, settings, notes)
     names = unique_names(table.name for table in tables)
-    tables = [replace(table, name=name) for table, name in zip(tables, names, strict=True)]
+    # Before the id is looked for, which a column of large counts can resemble.
+    tables = [
+        replace(table, name=name, columns=with_assays_marked(table.columns, name))
+        for table, name in zip(tables, names, strict=True)
+    ]
     _require_named_columns(tables, settings)
     shared = set.intersection(*(set(table.by_name) for table in tables)) if len(tables) > 1 else set()
     keyed = [(table, find_id(table, settings, shared)) for table in tables]

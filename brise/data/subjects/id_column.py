@@ -107,7 +107,7 @@ def _has_enough_values(column: Column, fewest: int, most_rows_each: int) -> bool
 
 def _could_be_id(column: Column) -> bool:
     one_in_each_row = len(column.distinct) == len(column.values)
-    return not column.has_fractions and (one_in_each_row or _has_enough_values(column, *_IF_NAMED))
+    return not (column.has_fractions or column.assay) and (one_in_each_row or _has_enough_values(column, *_IF_NAMED))
 
 
 def _is_unnamed_key(column: Column, table: Table, shared_names: set[str]) -> bool:

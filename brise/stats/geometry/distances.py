@@ -1,13 +1,26 @@
 """The named distances. Each is one entry, from which the checks, the dashboard and the reports take what they need."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Literal, NamedTuple
 
 import numpy as np
 
-from brise.stats.geometry.metrics import EPS, INPUT_ROUNDINGS, Additive, Metric, Overlap, SharedCells, SquaredEuclidean
+from brise import limits
+from brise.errors import InputError
+from brise.messages import Remedy
+from brise.stats.geometry.metrics import (
+    EPS,
+    INPUT_ROUNDINGS,
+    Additive,
+    Lookup,
+    Metric,
+    Overlap,
+    SharedCells,
+    SquaredEuclidean,
+)
+from brise.stats.geometry.networks import diffusion_distances, edges_among
 from brise.types import Floats
 
 
@@ -18,6 +31,7 @@ class Scaled(NamedTuple):
     labels: Floats  # the categories, as level numbers
     magnitude: Floats  # by column of `amounts`: what its rounding is relative to
     has_blanks: bool
+    names: Sequence[str]  # of the amounts
 
 
 @dataclass(frozen=True)
@@ -33,7 +47,7 @@ class Distance:
 
 def _summed(found: Scaled, squared: bool = False, mean: bool = False) -> Metric:
     """The sum over the columns of each one's difference, or their mean."""
-    amounts, labels, magnitude, has_blanks = found
+    amounts, labels, magnitude, has_blanks, _ = found
     width = amounts.shape[1] + labels.shape[1]
     divisor = width if mean else 1
     if has_blanks:
@@ -63,6 +77,33 @@ def _angular(found: Scaled, centred: bool) -> Metric:
     length[flat] = np.inf
     directions = np.column_stack([values / length[:, None], flat]) * np.sqrt(0.5)
     return SquaredEuclidean(directions, np.zeros(directions.shape[1]), size / length)
+
+
+def _aitchison(found: Scaled) -> Metric:
+    """Between centred log ratios. Beside zeros, half of the smallest share is added to all."""
+    shares, totals = found.amounts, found.amounts.sum(axis=1, keepdims=True)
+    shares /= np.where(totals > 0, totals, 1)
+    if not shares.all():
+        shares += np.min(shares, where=shares > 0, initial=1) / 2
+    logs = np.log(shares, out=shares)
+    logs -= logs.mean(axis=1, keepdims=True)
+    return SquaredEuclidean(logs, np.ones(logs.shape[1]))
+
+
+def _diffusion(found: Scaled) -> Metric:
+    wiring = edges_among(found.names)
+    if wiring is None or len(wiring.places) < len(found.names):
+        raise InputError(
+            "The diffusion distance needs a column for each edge, named after its two nodes, such as 'left-right'. "
+            "Rename the columns, or choose another distance.",
+            kind="not-a-network",
+            remedies=[Remedy.of("Choose another distance", "modalities")],
+        )
+    advice = "Choose the Euclidean distance."
+    limits.require_at_most(len(found.amounts), limits.DENSE_SUBJECTS, "subjects for the diffusion distance", advice)
+    limits.require_at_most(len(found.amounts) * len(wiring.nodes) ** 2, limits.CELLS, "cells in the networks", advice)
+    distinct, index = np.unique(found.amounts, axis=0, return_inverse=True)  # so that equal networks tie
+    return Lookup(diffusion_distances(distinct, wiring), index.ravel())
 
 
 DISTANCES = {
@@ -114,6 +155,16 @@ DISTANCES = {
         lambda found: Overlap(found.amounts, jaccard=False),
         scaling="none",
         needs_amounts=True,
+    ),
+    "aitchison": Distance(
+        "Aitchison (squared)",
+        "For counts or shares of a whole. It compares ratios, so rare parts count as much as common ones.",
+        _aitchison,
+        scaling=None,
+        needs_amounts=True,
+    ),
+    "diffusion": Distance(
+        "diffusion", "For networks: how differently something spreads along their edges.", _diffusion, scaling=None
     ),
     "precomputed": Distance("precomputed", "The distances come from your matrix.", None, scaling=None),
 }

@@ -81,8 +81,9 @@ def _scaled(modality: Measured, order: Ints, all_are_labels: bool) -> Scaled:
     labels = values.compress(is_label, axis=1)
     if is_label.any():
         values = values.compress(~is_label, axis=1)
-    amounts, magnitude = scale(values, modality.scaling, list(columns[~is_label]))
-    return Scaled(amounts, labels, magnitude, modality.has_blanks)
+    names = columns[~is_label].tolist()
+    amounts, magnitude = scale(values, modality.scaling, names)
+    return Scaled(amounts, labels, magnitude, modality.has_blanks, names)
 
 
 def _from_function(name: str, function: Callable[[Floats, Floats], float], values: Floats) -> Metric:

@@ -1,7 +1,8 @@
 """What each variable is compared on, and given what. The test, the effects and the separation all read it here."""
 
+from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -20,6 +21,10 @@ from brise.stats.overall.terms import Regressor, adjusting_terms, pattern_terms
 from brise.stats.study import Study
 from brise.types import Bools, Ints
 
+_WIDE = 60  # variables in a modality
+# In wide data, subjects are few and each term costs power. So patterns stay out where their chi-square against the real
+# labels is under this: they can then add no more than 1.3 to any z-score, which chance does as often.
+_HARMLESS_PATTERNS = 1.64
 _WIDE_BLOCK = 4  # variables; where not all blocks can be terms, narrower ones count for less
 
 
@@ -47,6 +52,10 @@ class Comparison:
             self._scores.append(
                 Scores(one.modality, normal_scores(one.values).astype(self.dtype), one.known, one.graded)
             )
+        widths = Counter[str]()
+        for scores in self._scores:
+            widths[scores.modality] += len(scores.graded)
+        self.wide = {name: width for name, width in widths.items() if width >= _WIDE}  # with their variables
         self.parts = list(self._parts())
 
     @classmethod
@@ -119,7 +128,7 @@ class Comparison:
         key = (has.tobytes(), across)
         if key not in self._models:
             others = (self._having.mean(axis=0) < COMMON) & (not across)
-            self._models[key] = Model(
+            model = Model(
                 self.design,
                 has,
                 self._covariates,
@@ -127,6 +136,9 @@ class Comparison:
                 pattern_terms(self._having[:, others], self._weights[others], self.design, has),
                 [self._as_adjuster(one) for one in found],
             )
+            if self.wide and model.explained_by_patterns < _HARMLESS_PATTERNS:
+                model = replace(model, patterns=model.patterns[:, :0])
+            self._models[key] = model
         return self._models[key]
 
     def _as_adjuster(self, driver: Driver) -> Regressor:

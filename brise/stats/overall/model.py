@@ -57,14 +57,22 @@ class Model:
         return usable
 
     @cached_property
-    def patterns_go_with_groups(self) -> bool:
+    def _against_patterns(self) -> tuple[int, float]:
+        """The degrees of freedom, and the chi-square of the real labels on the patterns' terms."""
         if not self.patterns.size:
-            return False
+            return 0, 0
         without = Regression(self.design, self.adjusting, self.has[:, None])
         before, after = ((one.labels**2).sum() for one in (without, self.regression))
-        added = self.regression.basis.shape[1] - without.basis.shape[1]
         explained = without.freedom * without.share_left[0] * (before - after) / max(before, NOTHING_LEFT)
-        return bool(added > 0 and chdtrc(added, max(explained, 0)) < _LEVEL)
+        return self.regression.basis.shape[1] - without.basis.shape[1], max(explained, 0)
+
+    @property
+    def explained_by_patterns(self) -> float:
+        return self._against_patterns[1]
+
+    @property
+    def patterns_go_with_groups(self) -> bool:
+        return bool(self._against_patterns[0] > 0 and chdtrc(*self._against_patterns) < _LEVEL)
 
     @property
     def is_approximate(self) -> bool:

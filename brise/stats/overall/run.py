@@ -10,9 +10,10 @@ from brise.stats.design.pvalues import SINGLE_PRECISION_TOLERANCE, share_at_leas
 from brise.stats.effects.variables import COLUMNS, strongest_first, weaker
 from brise.stats.geometry.modality import Measured
 from brise.stats.overall.comparison import Comparison, Part
+from brise.stats.overall.discoveries import qvalues
 from brise.stats.overall.effects import effects_of
-from brise.stats.overall.shapes import CENTRE, HUBS, LOCAL, RELATION, SHAPE, SPREAD
-from brise.stats.overall.views import FEW, FEW_SPREADS, JOINTLY, PLACES, Seen, Views
+from brise.stats.overall.shapes import CENTRE, DISTANCE_VIEWS, HUBS, LOCAL, RELATION, SHAPE, SPREAD
+from brise.stats.overall.views import FEW, FEW_IF_WIDE, FEW_SPREADS, JOINTLY, JOINTLY_IF_WIDE, PLACES, Seen, Views
 from brise.stats.results import Overall
 from brise.stats.study import Study
 from brise.types import Bools, Floats, Progress, Seed
@@ -21,6 +22,8 @@ from brise.types import Bools, Floats, Progress, Seed
 VIEWS = {
     JOINTLY: (12, "typical values, each beside the others"),
     FEW: (6, "typical values of the clearest variables"),
+    JOINTLY_IF_WIDE: (12, "typical values in the wide modalities, each beside the others"),
+    FEW_IF_WIDE: (3, "typical values of their clearest variables"),
     FEW_SPREADS: (1, "variability of the clearest variables"),
     CENTRE: (1, "typical values, over all modalities"),
     SPREAD: (2, "variability, over all modalities"),
@@ -29,10 +32,13 @@ VIEWS = {
     HUBS: (2, "one group crowding more closely, within modalities"),
     RELATION: (1, "two modalities at once"),
 }
+_OTHERS_IF_WIDE = 1 / 4  # of their weights, for all views but those of the variables' centres, which see far more there
+_NARROW_IN_FULL = 12  # variables; an age and a sex should not take half of the weight from the assays
 # On real cohorts several views tend to see the same difference, and a power under 1 lets them add up.
 POWER = 2 / 3
 # Each permutation of a wide table reads all of its values, so it gets fewer, unless more than usual are asked for.
 _WHEN_WIDE, _USUAL = 1999, 9999
+_POOLED_SCORES, _POOLED_LABELLINGS = 2_000_000, (200, 1000)  # behind the q-values
 _WORTH_A_SECOND_LOOK = 0.1  # an unadjusted p-value, above which nothing is named at any usual level
 _VARIABLES_OVER_MODALITIES = 2  # how the error rate is shared, since a named variable tells a reader more
 
@@ -50,12 +56,16 @@ def overall_test(study: Study, permutations: int, rng: Seed, progress: Progress)
     progress("Scoring the variables", 0)
     views = Views.of(Comparison.of(study))
     labellings = views.units.labellings(permutations_if_wide(permutations) if study.is_wide else permutations, rng)
-    batches = []
+    batches, some = [], []
+    pooled = np.clip(_POOLED_SCORES // (1 + sum(views.comparison.wide.values())), *_POOLED_LABELLINGS)
+    every = max(1, labellings.count // pooled)
     for part, labels in labellings.batches():
         batches.append(views.under(labels))
+        numbers = np.arange(part.start, part.stop)
+        some.append(labels[:, (numbers % every == 0) & (numbers > 0)])
         progress("Shuffling labels for the overall test", part.stop / labellings.count)
     seen = Seen(*(np.concatenate(field, axis=-1) for field in zip(*batches, strict=True)))
-    weights = {name: VIEWS[name][0] for name in views.names}
+    weights = _weights(views)
     real = np.column_stack([seen.views[:, 0], views.stricter()])
     combined = max(
         (combine(weights, np.column_stack([own, seen.views[:, 1:]]), POWER) for own in np.unique(real, axis=1).T),
@@ -72,6 +82,7 @@ def overall_test(study: Study, permutations: int, rng: Seed, progress: Progress)
 
     variables, left_out = _variables(views)
     variables["pvalue_adjusted"] = adjusted(_rank_surprise(seen.largest, variables["z"].abs().to_numpy(dtype=float)))
+    variables["qvalue"] = qvalues(variables, views, np.hstack(some))
     grid = _grid(views, of_modalities)
     grid["pvalue_adjusted"] = adjusted(_rank_surprise(strongest, grid["surprise"].to_numpy(dtype=float)) - handicap)
     matrices = [one.name for one in study.recorded if not one.columns]
@@ -80,7 +91,7 @@ def overall_test(study: Study, permutations: int, rng: Seed, progress: Progress)
         n=len(study.overall_design.subjects),
         views=combined.views,
         grid=_with_variables(grid, variables, study),
-        variables=strongest_first(variables.loc[~variables["modality"].isin(matrices), COLUMNS]),
+        variables=strongest_first(variables.loc[~variables["modality"].isin(matrices), [*COLUMNS, "qvalue"]]),
         pvalue_error=combined.error,
         drivers=views.comparison.drivers,
         permutations=labellings.count - 1,
@@ -88,6 +99,15 @@ def overall_test(study: Study, permutations: int, rng: Seed, progress: Progress)
         light=any(shape.is_sketched for shape in views.comparison.shapes),
         left_out=(*left_out, *(name for name in matrices if name not in set(variables["modality"]) | set(left_out))),
     )
+
+
+def _weights(views: Views) -> dict[str, float]:
+    weights = {name: float(VIEWS[name][0]) for name in views.names}
+    if wide := views.comparison.wide:
+        weights |= {name: weights[name] * _OTHERS_IF_WIDE for name in (FEW_SPREADS, *DISTANCE_VIEWS)}
+        if narrow := sum(len(part.columns) for part in views.comparison.parts if part.scores.modality not in wide):
+            weights |= {name: weights[name] * min(1, narrow / _NARROW_IN_FULL) ** 0.5 for name in (JOINTLY, FEW)}
+    return weights
 
 
 def _rank_surprise(reference: Floats, values: Floats) -> Floats:

@@ -15,7 +15,14 @@ from brise.stats.overall.scores import normal_scores
 from brise.stats.study import Study
 from brise.types import Bools, Floats, Ints
 
-KINDS = CENTRE, SPREAD, SHAPE, LOCAL, HUBS, RELATION = ("centre", "spread", "shape", "local", "hubs", "relation")
+DISTANCE_VIEWS = CENTRE, SPREAD, SHAPE, LOCAL, HUBS, RELATION = (
+    "centre",
+    "spread",
+    "shape",
+    "local",
+    "hubs",
+    "relation",
+)
 SIGNED = (SPREAD, HUBS)  # these have one score in a modality, and add up where the modalities agree in its direction
 _COORDINATES, _OF_A_MATRIX = 12, 48  # a matrix has no columns, so its coordinates are its variables too
 _RELATION_COORDINATES, _MOST_RELATED = 3, 8  # of each modality; and modalities, the commonest first

@@ -8,13 +8,15 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import cholesky, solve_triangular
 
+from brise.stats.design.design import Design
 from brise.stats.overall.comparison import Comparison, Part
 from brise.stats.overall.model import Model
-from brise.stats.overall.shapes import CENTRE, KINDS, LOCAL, RELATION, SHAPE, SIGNED, SPREAD, relations
+from brise.stats.overall.shapes import CENTRE, DISTANCE_VIEWS, LOCAL, RELATION, SHAPE, SIGNED, SPREAD, relations
 from brise.stats.overall.sums import Adjusted, Information, Sums, units_of
 from brise.types import Bools, Floats
 
 JOINTLY, FEW, FEW_SPREADS = "variables jointly", "a few variables", "a few spreads"
+JOINTLY_IF_WIDE, FEW_IF_WIDE = "wide modalities jointly", "a few in wide modalities"  # beside narrow ones
 PLACES = (CENTRE, SPREAD, SHAPE)  # the kinds of difference that are told apart in each modality
 _SOFTNESS = 3  # in exp(z^2 / 3): the likelihood ratio for effects of about 1.4 standard errors
 _LEAST_RIDGE = 0.2
@@ -47,17 +49,58 @@ class OfDistances:
         return share * adjusted.size**2 / (np.linalg.norm(scaled.T @ scaled) or 1)
 
 
-class Views:
-    """All of a study's scores, ready for any labelling.
+class Together:
+    """The views of some variables' centres: "jointly", and "a few".
 
-    "Jointly" is u' inverse(C + r I) u, with u the variables' z-scores, each times the root of the share of units that
-    have it. C = A'A is their covariance. The ridge r grows with the variables per unit, as the noise in C does.
-    With more variables than units, the inverse is taken on the units' side:
+    "Jointly" is u' inverse(C + r I) u, with u the variables' z-scores, each times the root of its weight and of the
+    share of units that have it. C = A'A is their covariance. The ridge r grows with the variables per unit, as the
+    noise in C does. With more variables than units, the inverse is taken on the units' side:
 
         u' inverse(A'A + r I) u = (u'u - (Au)' inverse(AA' + r I) Au) / r
     """
 
-    names = (JOINTLY, FEW, FEW_SPREADS, *KINDS)
+    def __init__(self, sums: list[Sums], shares: Floats, weights: Floats, units: Design) -> None:
+        dtype = sums[0].residuals.dtype
+        ends = np.cumsum([one.residuals.shape[1] for one in sums]).tolist()
+        self._parts = list(zip(sums, map(slice, [0, *ends], ends), strict=False))
+        self._weights, self._roots = weights.astype(dtype), np.sqrt(shares * weights).astype(dtype)
+        self._of_units = np.sqrt(units.label_variance).astype(dtype)[:, None]
+        self._by_unit = len(weights) > len(self._of_units)
+        self._ridge = _LEAST_RIDGE + float(weights[shares > 0].sum()) / len(self._of_units)
+        parts = (self._of_units * one.residuals * self._roots[own] for one, own in self._parts)
+        if self._by_unit:
+            gram = sum((part @ part.T for part in parts), np.zeros((len(self._of_units),) * 2))
+        else:
+            whole = np.hstack(list(parts))
+            gram = (whole.T @ whole).astype(float)
+        self._factor = cholesky(gram + self._ridge * np.eye(len(gram)), lower=True)
+
+    def seen(self, z_of: Callable[[Sums], Floats], count: int) -> tuple[Floats, Floats, Floats]:
+        """By labelling: the two views, and the largest |z|."""
+        zeros: Floats = np.zeros((3, count))
+        few, largest, squares = zeros
+        projected: Floats = np.zeros((len(self._factor), count))  # Au, or else u
+        for sums, own in self._parts:
+            z = z_of(sums)
+            few, largest = _add_evidence(few, z, self._weights[own]), np.maximum(largest, _largest_size(z))
+            z *= self._roots[own, None]
+            if self._by_unit:
+                squares += np.einsum("jb,jb->b", z, z)
+                z *= self._roots[own, None]
+                projected += self._of_units * (sums.residuals @ z)
+            else:
+                projected[own] = z
+        white = solve_triangular(self._factor, projected, lower=True, check_finite=False)
+        form = np.einsum("jb,jb->b", white, white)
+        return (squares - form) / self._ridge if self._by_unit else form, few, largest
+
+
+class Views:
+    """All of a study's scores, ready for any labelling.
+
+    Wide modalities have views apart from the narrow ones, which their noise would drown. Among themselves, past as many
+    variables as there are subjects, each one's weight grows with the root of its width.
+    """
 
     def __init__(self, comparison: Comparison) -> None:
         self.comparison, self.units, self.dtype = comparison, units_of(comparison.design), comparison.dtype
@@ -65,17 +108,21 @@ class Views:
         self.centres, self.spreads = [centre for centre, _ in both], [spread for _, spread in both]
         self.of_distances = list(self._of_distances())
         of_distances = [one.adjusted for one in self.of_distances]
-        everything = [*self.centres, *self.spreads, *of_distances]
-        self._information = Information(everything, self.units, self.dtype)
-        self._sums = [
-            self._joined(parts, parts is not of_distances) for parts in (self.centres, self.spreads, of_distances)
-        ]
-        self._weights = np.sqrt(np.concatenate([[], *(one.share_known for one in self.centres)])).astype(self.dtype)
-        self._row_weights = np.sqrt(self.units.label_variance).astype(self.dtype)[:, None]
-        self._by_unit = len(self._weights) > len(self._row_weights)
-        self._ridge = _LEAST_RIDGE + np.count_nonzero(self._weights) / len(self._row_weights)
-        gram = self._gram()
-        self._factor = cholesky(gram + self._ridge * np.eye(len(gram)), lower=True)
+        self._information = Information([*self.centres, *self.spreads, *of_distances], self.units, self.dtype)
+        self._sums = [[], self._joined(self.spreads, True), self._joined(of_distances, False)]
+        self._together: dict[tuple[str, str], Together] = {}
+        for is_wide in (False, True):
+            widths = [comparison.wide.get(part.scores.modality, 0) for part in comparison.parts]
+            if own := [(one, width) for one, width in zip(self.centres, widths, strict=True) if bool(width) == is_wide]:
+                sums = self._joined([one for one, _ in own], True)
+                weights = [
+                    np.full(len(one.size), min(1, len(self.units.in_x) / (width or 1)) ** 0.5) for one, width in own
+                ]
+                shares = np.concatenate([one.share_known for one, _ in own])
+                names = (JOINTLY_IF_WIDE, FEW_IF_WIDE) if self._together else (JOINTLY, FEW)
+                self._together[names] = Together(sums, shares, np.concatenate(weights), self.units)
+                self._sums[0] += sums
+        self.names = (*(name for names in self._together for name in names), FEW_SPREADS, *DISTANCE_VIEWS)
 
     @classmethod
     def of(cls, comparison: Comparison) -> "Views":
@@ -112,23 +159,17 @@ class Views:
             joined[-1].append(part)
         return [Sums(some, self.units, self._information, short_tails) for some in joined]
 
-    def _weighted(self) -> Iterator[tuple[Sums, slice]]:
-        start = 0
-        for sums in self._sums[0]:
-            yield sums, slice(start, start := start + sums.residuals.shape[1])
-
-    def _gram(self) -> Floats:
-        parts = (self._row_weights * sums.residuals * self._weights[own] for sums, own in self._weighted())
-        if self._by_unit:
-            return sum((part @ part.T for part in parts), np.zeros((len(self._row_weights),) * 2))
-        whole = np.hstack([self._row_weights[:, :0], *parts])
-        return (whole.T @ whole).astype(float)
-
     def under(self, labels: Bools) -> Seen:
         """`labels` is unit by labelling."""
         numbers = labels.astype(self.dtype)
         factors = self._information.factors(numbers)
         return self._seen(lambda sums: sums.z(numbers, factors), labels.shape[1])
+
+    def z_under(self, labels: Bools) -> Callable[[Adjusted], Floats]:
+        """Gives some scores' z, as score by labelling."""
+        numbers = labels.astype(self.dtype)
+        factors = self._information.factors(numbers)
+        return lambda adjusted: Sums([adjusted], self.units, self._information, True).z(numbers, factors)
 
     @cached_property
     def _real(self) -> tuple[Floats, tuple[Floats, Floats]]:
@@ -169,28 +210,15 @@ class Views:
         return np.array(found)
 
     def _seen(self, z_of: Callable[[Sums], Floats], count: int) -> Seen:
-        zeros: Floats = np.zeros((4, count))
-        few, few_spreads, largest, squares = zeros
-        projected: Floats = np.zeros((len(self._factor), count))  # Au, or else u
-        for sums, own in self._weighted():
-            z = z_of(sums)
-            few, largest = _add_evidence(few, z), np.maximum(largest, _largest_size(z))
-            z *= self._weights[own, None]
-            if self._by_unit:
-                squares += np.einsum("jb,jb->b", z, z)
-                z *= self._weights[own, None]
-                projected += self._row_weights * (sums.residuals @ z)
-            else:
-                projected[own] = z
+        largest: Floats = np.zeros(count)
+        views = {FEW_SPREADS: largest}
+        for (jointly, few), together in self._together.items():
+            views[jointly], views[few], own = together.seen(z_of, count)
+            largest = np.maximum(largest, own)
         for z in map(z_of, self._sums[1]):
-            few_spreads, largest = _add_evidence(few_spreads, z), np.maximum(largest, _largest_size(z))
-        white = (
-            solve_triangular(self._factor, projected, lower=True, check_finite=False) if len(projected) else projected
-        )
-        form = np.einsum("jb,jb->b", white, white)
-        views = {JOINTLY: (squares - form) / self._ridge if self._by_unit else form, FEW: few, FEW_SPREADS: few_spreads}
-
-        views |= {kind: np.zeros(count) for kind in KINDS}
+            views[FEW_SPREADS] = _add_evidence(views[FEW_SPREADS], z, np.ones(len(z), z.dtype))
+            largest = np.maximum(largest, _largest_size(z))
+        views |= {kind: np.zeros(count) for kind in DISTANCE_VIEWS}
         modalities = np.zeros((len(self.comparison.shapes), 3, count))
         z, start = np.vstack([np.empty((0, count), self.dtype), *map(z_of, self._sums[2])]), 0
         for one in self.of_distances:
@@ -209,10 +237,10 @@ def _largest_size(z: Floats) -> Floats:
     return np.maximum(z.max(axis=0), -z.min(axis=0))
 
 
-def _add_evidence(so_far: Floats, z: Floats) -> Floats:
-    """log(exp(so_far) + sum(exp(z^2 / 3))) for each labelling, without overflow."""
+def _add_evidence(so_far: Floats, z: Floats, weights: Floats) -> Floats:
+    """log(exp(so_far) + sum(weight * exp(z^2 / 3))) for each labelling, without overflow."""
     exponents = z * z
     exponents /= _SOFTNESS
     top = exponents.max(axis=0)
     exponents -= top
-    return np.logaddexp(so_far, top + np.log(np.exp(exponents, out=exponents).sum(axis=0)))
+    return np.logaddexp(so_far, top + np.log(weights @ np.exp(exponents, out=exponents)))

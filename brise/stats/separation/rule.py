@@ -7,6 +7,9 @@ With A the features and g the training labels, z = A'g / sd(g) has a z-score per
 `shrunk` is the posterior mean of each z under a prior that is fitted to all of them (Greenshtein and Park, 2009), so
 it suits a difference in a few variables as well as one in all. The share s is the part of the correlations that is
 noise (Schäfer and Strimmer, 2005). Nothing needs tuning, so there is no inner cross-validation.
+
+Assays differ a little in very many correlated features, and there the inverse does its work only on z-scores that were
+not shrunk. So wide data get ridge regression, with more weight on what stands clear of the noise.
 """
 
 import itertools
@@ -30,6 +33,7 @@ _DOUBT_OF_CENTRES, _DOUBT_OF_SPREADS = 1.0, 5.0
 # of their number, which adds the same noise however many there are.
 _UNSHRUNK_SIZE, _MOST_UNSHRUNK = 1.5, 0.5
 _LEAST_SHRINKAGE = 0.1  # near-copies among the features would otherwise magnify noise
+_WIDE_FROM, _RIDGE_IF_WIDE = 0.5, 0.5  # in features of wide modalities per subject
 _MOST_TO_INVERT = 3000  # with more subjects and more features than this, correlations are ignored
 
 
@@ -39,6 +43,7 @@ class Learner:
     def __init__(self, features: Features) -> None:
         self._features, values = features, features.values
         self._by_subject = values.shape[1] > len(values)
+        self._per_subject = features.is_wide.sum() / features.has_any.sum()  # features of wide modalities
         self._factor = None
         if 1 < min(values.shape) <= _MOST_TO_INVERT:
             gram = (values @ values.T if self._by_subject else values.T @ values).astype(float)
@@ -46,7 +51,8 @@ class Learner:
             noise, found = width * (width - 1) / features.has_any.sum(), (gram**2).sum() - width
             if found > noise:
                 shrinkage = max(noise / found, _LEAST_SHRINKAGE)
-                self._factor = cho_factor(gram + shrinkage / (1 - shrinkage) * np.eye(len(gram)))
+                ridge = max(shrinkage / (1 - shrinkage), _RIDGE_IF_WIDE * self._per_subject)
+                self._factor = cho_factor(gram + ridge * np.eye(len(gram)))
 
     def weights(self, labels: Sequence[Floats]) -> Floats:
         """Feature by fold, from each model's `training_labels`. Only their direction has a meaning."""
@@ -54,15 +60,24 @@ class Learner:
         z = np.empty((values.shape[1], labels[0].shape[1]), dtype=values.dtype)
         for start, stop in itertools.pairwise(bounds_of(features.model_of).tolist()):
             z[start:stop] = values[:, start:stop].T @ labels[features.model_of[start]]
-        centres, spreads = z[~features.is_spread], z[features.is_spread]
-        unshrunk = min(_UNSHRUNK_SIZE / np.sqrt(max(len(centres), 1)), _MOST_UNSHRUNK)
-        z[~features.is_spread] = shrunk(centres, _DOUBT_OF_CENTRES) + unshrunk * centres
-        z[features.is_spread] = shrunk(spreads, _DOUBT_OF_SPREADS)
+        wide = features.is_wide & (self._per_subject > _WIDE_FROM)
+        centres, spreads = ~features.is_spread & ~wide, features.is_spread
+        unshrunk = min(_UNSHRUNK_SIZE / np.sqrt(max(centres.sum(), 1)), _MOST_UNSHRUNK)
+        z[centres] = shrunk(z[centres], _DOUBT_OF_CENTRES) + unshrunk * z[centres]
+        z[spreads] = shrunk(z[spreads], _DOUBT_OF_SPREADS)
+        if wide.any():  # the ridge that these bring must not stifle the narrow modalities
+            z[wide] = _with_the_clearest_raised(z[wide]) / max(np.sqrt(self._per_subject), 1)
         if self._factor is None:
             return z
         if self._by_subject:  # Woodbury's identity
             return z - values.T @ cho_solve(self._factor, values @ z).astype(z.dtype)
         return cho_solve(self._factor, z).astype(z.dtype)
+
+
+def _with_the_clearest_raised(z: Floats) -> Floats:
+    """Feature by fold. The few that chance cannot explain together get about the weight of all the rest."""
+    excess = np.maximum(np.abs(z) - np.sqrt(2 * np.log(len(z))), 0)
+    return z + np.sign(z) * excess * np.sqrt(len(z)) / np.maximum(np.count_nonzero(excess, axis=0), 1)
 
 
 def shrunk(z: Floats, doubt: float) -> Floats:

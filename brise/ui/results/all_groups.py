@@ -31,6 +31,11 @@ def _checks(outcome: Outcome) -> None:
     st.caption("Each pair's own result has all its checks.")
 
 
+def _variables(outcome: Outcome) -> None:
+    variables_tab.one_variable(outcome)
+    variables_tab.assays(outcome)
+
+
 def _in_numbers(outcome: Outcome) -> None:
     widgets.table(comparisons(outcome), "Each pair of groups")
     st.caption(widgets.plain(comparisons_remark(outcome)))
@@ -40,7 +45,7 @@ def _in_numbers(outcome: Outcome) -> None:
 
 TABS: dict[str, Callable[[Outcome], None]] = {
     "Checks": _checks,
-    "Variables": variables_tab.one_variable,
+    "Variables": _variables,
     "Table 1": variables_tab.characteristics,
     "Pairs and subjects": _in_numbers,
 }

@@ -8,6 +8,7 @@ from brise.analysis.outcome import Contrast, Outcome
 from brise.analysis.where import Where
 from brise.data.columns.column_types import label_of
 from brise.figures import places, separation
+from brise.figures.assays import charts_of
 from brise.figures.variable import variable_plot
 from brise.figures.wrapping import shortened
 from brise.present import tables
@@ -28,10 +29,27 @@ def show(outcome: Outcome) -> None:
     one_variable(outcome)
     if where:
         stages.kept_chart("forest", contrast, lambda: places.forest(where))
+    assays(outcome)
     stages.kept_chart("separation by modality", contrast, lambda: separation.by_modality(contrast))
     widgets.folded("Table 1", partial(characteristics, outcome))
     if where:
         widgets.folded("Each modality and variable in full", partial(_in_full, contrast, where))
+
+
+def assays(outcome: Outcome) -> None:
+    """One at a time: the charts of a wide modality or of its kind, and its list of discoveries."""
+    where = outcome.only.where if outcome.only else None
+    charts = {block.spec.name: charts_of(block, outcome.cohort, where) for block in outcome.cohort.blocks}
+    if not (names := [name for name, own in charts.items() if own]):
+        return
+    key = session.current().scoped("assay")
+    name = widgets.listed(
+        st.selectbox, "A closer look at", names, format_func=shortened, key=key, persist_state="session", width=360
+    )
+    for title, make in charts[name].items():
+        stages.kept_chart(title, (outcome, name), make)
+        if where and title == "volcano" and len(found := tables.discoveries_table(where, name)):
+            widgets.table(found, "The discoveries")
 
 
 def characteristics(outcome: Outcome) -> None:

@@ -31,6 +31,7 @@ class Vocabulary:
     not_people: Words = ()  # codes that repeat because they name where or what, not who
     site_words: Words = ()  # as a last word, or before a numbering word, name a place or a unit that subjects share
     quantity_words: Words = ()  # under which whole numbers are amounts, and no codes
+    beside_an_assay: Words = ()  # with quantities and groups, what may stand next to the features and is none
     codebook_headings: Words = ()  # id names that also stand over a codebook's list of columns
 
     group_words: Words = ()  # the likeliest first

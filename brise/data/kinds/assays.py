@@ -1,0 +1,104 @@
+"""Finds the families of columns that are one assay, whose columns are then all read alike."""
+
+import itertools
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+
+from brise.data.columns.number_blocks import survey
+from brise.data.columns.row_numbers import has_numbering_name
+from brise.data.columns.vocabulary import WORDS, has_word, is_named, names_an_id
+from brise.data.kinds import KINDS, PLAIN
+from brise.data.kinds.network import edges_in
+from brise.data.kinds.shares import SHARES
+from brise.data.table import Assay, Column, Declared
+
+WIDE = 100  # columns
+_MEASURED = 0.7  # the share of a wide family that must hold more than codes or grades
+_HIGHEST_CODE = 9
+_MOST_PREFIXES, _COVERED = 12, 0.8  # prefixes are a naming scheme if so few cover this share of the columns
+_USUAL_STYLE = 0.1  # the share of a family's names that are written alike
+_FEWEST_COLUMNS = 3
+_IN_AN_ASSAY = Declared("numeric", "it is part of an assay")
+_PREFIX = re.compile(r"([^\W_]+)(?::.|[_. -]+\w)|([^\W\d_]+)\d+$")  # mri_left, lipid:(2R), or gene12
+
+
+def prefix_of(column: Column) -> str:
+    found = _PREFIX.match(column.name)
+    return (found[1] or found[2]) if found else ""
+
+
+def with_assays_marked(columns: list[Column], table: str) -> list[Column]:
+    survey(columns)
+    marked: dict[Column, Column] = {}
+    for is_number, run in itertools.groupby(columns, _is_plain_number):
+        for family, kind in _assays(list(run)) if is_number else ():
+            assay = Assay(kind, f"{table}: {family[0].name}")
+            # A wide table of other numbers may have dates and ids among them, so only its codes are overruled.
+            marked |= {
+                one: one.in_assay(assay, _IN_AN_ASSAY if kind != PLAIN or _is_code(one) else None) for one in family
+            }
+    return [marked.get(column, column) for column in columns]
+
+
+def _is_plain_number(column: Column) -> bool:
+    is_free = not (column.assay or column.value_labels or column.doubt)
+    return column.levels is None and is_free and column.declared_type in (None, "numeric")
+
+
+def _is_code(column: Column) -> bool:
+    return column.extent.distinct <= 2 or (not column.has_fractions and column.extent.highest <= _HIGHEST_CODE)
+
+
+def _assays(run: list[Column]) -> Iterator[tuple[list[Column], str]]:
+    if len(run) < _FEWEST_COLUMNS:
+        return
+    whole = _without_strangers(run)
+    if edges := edges_in(whole):
+        yield edges, "network"
+        return
+    by_prefix = defaultdict(list)
+    for column in run:
+        by_prefix[prefix_of(column)].append(column)
+    families = [found for prefix, found in by_prefix.items() if prefix and len(found) >= _FEWEST_COLUMNS]
+    is_scheme = len(families) <= _MOST_PREFIXES and sum(map(len, families)) >= _COVERED * len(whole)
+    if not (is_scheme and families) or (
+        len(families) > 1 and SHARES.fits(whole) and not any(map(SHARES.fits, families))
+    ):
+        families = [whole, *(found for found in families if len(whole) < WIDE)]
+    for family in families:
+        if kind := _kind_of(family):
+            yield family, kind
+            if family is whole:
+                return
+
+
+def _kind_of(family: list[Column]) -> str | None:
+    if kind := next((name for name, one in KINDS.items() if family and one.fits(family)), None):
+        return kind
+    is_measured = [one.has_fractions or not _is_code(one) for one in family if one.extent.distinct > 1]
+    return PLAIN if len(family) >= WIDE and sum(is_measured) >= _MEASURED * len(is_measured) else None
+
+
+def _without_strangers(run: list[Column]) -> list[Column]:
+    """An age or a coded group often stands beside the features, and is told from them by its name."""
+
+    def style(name: str) -> tuple[bool, ...]:
+        return name.isupper(), name.islower(), name.isalpha() and not name.isupper()
+
+    styles = Counter(style(column.name) for column in run)
+    words = (*WORDS.quantity_words, *WORDS.group_words, *WORDS.beside_an_assay)
+
+    def belongs(column: Column) -> bool:
+        is_usual = styles[style(column.name)] >= _USUAL_STYLE * len(run)
+        return is_usual and not (
+            has_word(column.name, words)
+            or names_an_id(column.name)
+            or has_numbering_name(column)
+            or is_named(column.name, WORDS.visit_words)
+        )
+
+    first, after = (
+        next((place for place, one in enumerate(side) if belongs(one)), len(run)) for side in (run, run[::-1])
+    )
+    return run[first : len(run) - after]
