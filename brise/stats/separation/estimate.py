@@ -12,7 +12,7 @@ from brise.stats.overall.comparison import Comparison
 from brise.stats.overall.regression import distinct_columns
 from brise.stats.separation.features import Features, features_of
 from brise.stats.separation.interval import Comparisons, interval
-from brise.stats.separation.rule import Learner
+from brise.stats.separation.rule import rule_weights
 from brise.stats.separation.splits import FOLDS, Split, comparison_cells, split, training_labels
 from brise.stats.study import Study
 from brise.types import Bools, Floats, Ints
@@ -76,7 +76,7 @@ def _cross_validated(
     design: Design, cell: Ints, splits: list[Split], labels: list[Floats], features: Features
 ) -> _Found | None:
     everyone = np.arange(len(design.subjects))
-    weights = Learner(features).weights(labels)
+    weights = rule_weights(features, labels)
     scores = features.values @ weights  # position by rule
     sd = np.sqrt((scores[features.has_any] ** 2).mean(axis=0))
     sd[sd == 0] = 1

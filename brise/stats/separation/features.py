@@ -18,15 +18,15 @@ class Features:
     values: Floats  # position by feature: residuals, of length 1, and 0 where blank
     known: Bools
     is_spread: Bools  # by feature: a square, which is high for a subject far from the middle
-    is_wide: Bools  # by feature: of a wide modality
+    family: Ints  # by feature: a number for each wide modality, and 0 for all others
     model_of: Ints  # by feature: its place among the models
 
-    def part(self, columns: slice) -> "Features":
+    def part(self, columns: slice | Ints) -> "Features":
         return Features(
             self.values[:, columns],
             self.known[:, columns],
             self.is_spread[columns],
-            self.is_wide[columns],
+            self.family[columns],
             self.model_of[columns],
         )
 
@@ -44,7 +44,7 @@ def features_of(comparison: Comparison) -> tuple[Features, list[Model], dict[str
         np.empty(shape, dtype=np.float32, order="F"),
         np.empty(shape, dtype=bool, order="F"),
         np.empty(shape[1], dtype=bool),
-        np.empty(shape[1], dtype=bool),
+        np.empty(shape[1], dtype=np.intp),
         np.empty(shape[1], dtype=np.intp),
     )
     columns: dict[str, slice] = {}
@@ -52,8 +52,9 @@ def features_of(comparison: Comparison) -> tuple[Features, list[Model], dict[str
     for part in comparison.parts:
         scores, start = part.scores, width
         regression = part.model.regression_of(scores.known)
-        is_wide = scores.modality in comparison.wide  # so many squares would add far more noise than they tell
-        for is_spread in (False,) if is_wide else (False, True):
+        family = 1 + list(comparison.wide).index(scores.modality) if scores.modality in comparison.wide else 0
+        # In a wide modality, the squares would add far more noise than they tell.
+        for is_spread in (False,) if family else (False, True):
             values = scores.values.astype(float) ** (2 if is_spread else 1)
             residuals = regression.residuals(values)
             if part.model.drivers:  # who was measured must earn nothing, so only the gap that the test accepts is left
@@ -65,7 +66,7 @@ def features_of(comparison: Comparison) -> tuple[Features, list[Model], dict[str
             own = slice(None) if varies.all() else varies
             place = slice(width, width := width + int(varies.sum()))
             room.values[:, place], room.known[:, place] = residuals[:, own] / lengths[own], scores.known[:, own]
-            room.is_spread[place], room.is_wide[place] = is_spread, is_wide
+            room.is_spread[place], room.family[place] = is_spread, family
             room.model_of[place] = models.index(part.model)
         if width > start:
             columns[scores.modality] = slice(columns.get(scores.modality, slice(start, 0)).start, width)

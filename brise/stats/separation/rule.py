@@ -8,8 +8,8 @@ With A the features and g the training labels, z = A'g / sd(g) has a z-score per
 it suits a difference in a few variables as well as one in all. The share s is the part of the correlations that is
 noise (Schäfer and Strimmer, 2005). Nothing needs tuning, so there is no inner cross-validation.
 
-Assays differ a little in very many correlated features, and there the inverse does its work only on z-scores that were
-not shrunk. So wide data get ridge regression, with more weight on what stands clear of the noise.
+An assay differs a little in very many correlated features, and there the inverse does its work only on z-scores that
+were not shrunk one by one. So each wide modality gets a ridge regression of its own, which is added to the rule.
 """
 
 import itertools
@@ -33,45 +33,59 @@ _DOUBT_OF_CENTRES, _DOUBT_OF_SPREADS = 1.0, 5.0
 # of their number, which adds the same noise however many there are.
 _UNSHRUNK_SIZE, _MOST_UNSHRUNK = 1.5, 0.5
 _LEAST_SHRINKAGE = 0.1  # near-copies among the features would otherwise magnify noise
-_WIDE_FROM, _RIDGE_IF_WIDE = 0.5, 0.5  # in features of wide modalities per subject
+from brise.types import Bools, Ints
+
+_WIDE_FROM, _RIDGE_IF_WIDE = 0.5, 0.5  # in features per subject
+_LEAST_SIGNAL = 0.1  # the share of a wide modality's z-scores that is taken to be no noise
 _MOST_TO_INVERT = 3000  # with more subjects and more features than this, correlations are ignored
 
 
-class Learner:
-    """It holds the features' correlations, which need no label, so that every fold's rule costs two products."""
+def rule_weights(features: Features, labels: Sequence[Floats]) -> Floats:
+    """Feature by fold, from each model's `training_labels`. Only their direction has a meaning."""
+    z = np.empty((features.values.shape[1], labels[0].shape[1]), dtype=features.values.dtype)
+    for start, stop in itertools.pairwise(bounds_of(features.model_of).tolist()):
+        z[start:stop] = features.values[:, start:stop].T @ labels[features.model_of[start]]
+    for family in np.unique(features.family):
+        own = _as_stretch(np.flatnonzero(features.family == family))
+        part = features.part(own)
+        per_subject = part.values.shape[1] / part.has_any.sum()
+        if family and per_subject > _WIDE_FROM:
+            signal = np.maximum(1 - 1 / np.maximum((z[own] ** 2).mean(axis=0), 1), _LEAST_SIGNAL)
+            z[own] = _decorrelated(part, _with_the_clearest_raised(z[own]), _RIDGE_IF_WIDE * per_subject) * signal
+        else:
+            z[own] = _decorrelated(part, _shrunk_by_kind(z[own], part.is_spread), 0)
+    return z
 
-    def __init__(self, features: Features) -> None:
-        self._features, values = features, features.values
-        self._by_subject = values.shape[1] > len(values)
-        self._per_subject = features.is_wide.sum() / features.has_any.sum()  # features of wide modalities
-        self._factor = None
-        if 1 < min(values.shape) <= _MOST_TO_INVERT:
-            gram = (values @ values.T if self._by_subject else values.T @ values).astype(float)
-            width = values.shape[1]
-            noise, found = width * (width - 1) / features.has_any.sum(), (gram**2).sum() - width
-            if found > noise:
-                shrinkage = max(noise / found, _LEAST_SHRINKAGE)
-                ridge = max(shrinkage / (1 - shrinkage), _RIDGE_IF_WIDE * self._per_subject)
-                self._factor = cho_factor(gram + ridge * np.eye(len(gram)))
 
-    def weights(self, labels: Sequence[Floats]) -> Floats:
-        """Feature by fold, from each model's `training_labels`. Only their direction has a meaning."""
-        features, values = self._features, self._features.values
-        z = np.empty((values.shape[1], labels[0].shape[1]), dtype=values.dtype)
-        for start, stop in itertools.pairwise(bounds_of(features.model_of).tolist()):
-            z[start:stop] = values[:, start:stop].T @ labels[features.model_of[start]]
-        wide = features.is_wide & (self._per_subject > _WIDE_FROM)
-        centres, spreads = ~features.is_spread & ~wide, features.is_spread
-        unshrunk = min(_UNSHRUNK_SIZE / np.sqrt(max(centres.sum(), 1)), _MOST_UNSHRUNK)
-        z[centres] = shrunk(z[centres], _DOUBT_OF_CENTRES) + unshrunk * z[centres]
-        z[spreads] = shrunk(z[spreads], _DOUBT_OF_SPREADS)
-        if wide.any():  # the ridge that these bring must not stifle the narrow modalities
-            z[wide] = _with_the_clearest_raised(z[wide]) / max(np.sqrt(self._per_subject), 1)
-        if self._factor is None:
-            return z
-        if self._by_subject:  # Woodbury's identity
-            return z - values.T @ cho_solve(self._factor, values @ z).astype(z.dtype)
-        return cho_solve(self._factor, z).astype(z.dtype)
+def _as_stretch(places: Ints) -> Ints | slice:
+    """A slice copies nothing."""
+    return slice(places[0], places[-1] + 1) if places[-1] - places[0] + 1 == len(places) else places
+
+
+def _shrunk_by_kind(z: Floats, is_spread: Bools) -> Floats:
+    centres, found = z[~is_spread], np.empty_like(z)
+    unshrunk = min(_UNSHRUNK_SIZE / np.sqrt(max(len(centres), 1)), _MOST_UNSHRUNK)
+    found[~is_spread] = shrunk(centres, _DOUBT_OF_CENTRES) + unshrunk * centres
+    found[is_spread] = shrunk(z[is_spread], _DOUBT_OF_SPREADS)
+    return found
+
+
+def _decorrelated(features: Features, z: Floats, least_ridge: float) -> Floats:
+    """The correlations need no label, so they serve every fold. A feature that has none keeps its z."""
+    values = features.values
+    if not 1 < min(values.shape) <= _MOST_TO_INVERT:
+        return z
+    by_subject, width = values.shape[1] > len(values), values.shape[1]
+    gram = (values @ values.T if by_subject else values.T @ values).astype(float)
+    noise, found = width * (width - 1) / features.has_any.sum(), (gram**2).sum() - width
+    if found <= noise:
+        return z
+    shrinkage = max(noise / found, _LEAST_SHRINKAGE)
+    ridge = max(shrinkage / (1 - shrinkage), least_ridge)
+    factor = cho_factor(gram + ridge * np.eye(len(gram)))
+    if by_subject:  # Woodbury's identity
+        return (z - values.T @ cho_solve(factor, values @ z).astype(z.dtype)) * (1 + 1 / ridge)
+    return cho_solve(factor, z).astype(z.dtype) * (1 + ridge)
 
 
 def _with_the_clearest_raised(z: Floats) -> Floats:
