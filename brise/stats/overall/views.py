@@ -1,5 +1,6 @@
 """The views: each sums up many z-scores as one number for a labelling, higher where the groups look more different."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -16,7 +17,7 @@ from brise.stats.overall.sums import Adjusted, Information, Sums, units_of
 from brise.types import Bools, Floats
 
 JOINTLY, FEW, FEW_SPREADS = "variables jointly", "a few variables", "a few spreads"
-JOINTLY_IF_WIDE, FEW_IF_WIDE = "wide modalities jointly", "a few in wide modalities"  # beside narrow ones
+JOINTLY_IF_WIDE, FEW_IF_WIDE = "wide modalities jointly", "a few in wide modalities"
 PLACES = (CENTRE, SPREAD, SHAPE)  # the kinds of difference that are told apart in each modality
 _SOFTNESS = 3  # in exp(z^2 / 3): the likelihood ratio for effects of about 1.4 standard errors
 _LEAST_RIDGE = 0.2
@@ -52,21 +53,21 @@ class OfDistances:
 class Together:
     """The views of some variables' centres: "jointly", and "a few".
 
-    "Jointly" is u' inverse(C + r I) u, with u the variables' z-scores, each times the root of its weight and of the
-    share of units that have it. C = A'A is their covariance. The ridge r grows with the variables per unit, as the
-    noise in C does. With more variables than units, the inverse is taken on the units' side:
+    "Jointly" is u' inverse(C + r I) u, with u the variables' z-scores, each times the root of the share of units that
+    have it. C = A'A is their covariance. The ridge r grows with the variables per unit, as the noise in C does.
+    With more variables than units, the inverse is taken on the units' side:
 
         u' inverse(A'A + r I) u = (u'u - (Au)' inverse(AA' + r I) Au) / r
     """
 
-    def __init__(self, sums: list[Sums], shares: Floats, weights: Floats, units: Design) -> None:
+    def __init__(self, sums: list[Sums], shares: Floats, units: Design) -> None:
         dtype = sums[0].residuals.dtype
         ends = np.cumsum([one.residuals.shape[1] for one in sums]).tolist()
         self._parts = list(zip(sums, map(slice, [0, *ends], ends), strict=False))
-        self._weights, self._roots = weights.astype(dtype), np.sqrt(shares * weights).astype(dtype)
+        self._roots = np.sqrt(shares).astype(dtype)
         self._of_units = np.sqrt(units.label_variance).astype(dtype)[:, None]
-        self._by_unit = len(weights) > len(self._of_units)
-        self._ridge = _LEAST_RIDGE + float(weights[shares > 0].sum()) / len(self._of_units)
+        self._by_unit = len(shares) > len(self._of_units)
+        self._ridge = _LEAST_RIDGE + np.count_nonzero(shares) / len(self._of_units)
         parts = (self._of_units * one.residuals * self._roots[own] for one, own in self._parts)
         if self._by_unit:
             gram = sum((part @ part.T for part in parts), np.zeros((len(self._of_units),) * 2))
@@ -82,7 +83,7 @@ class Together:
         projected: Floats = np.zeros((len(self._factor), count))  # Au, or else u
         for sums, own in self._parts:
             z = z_of(sums)
-            few, largest = _add_evidence(few, z, self._weights[own]), np.maximum(largest, _largest_size(z))
+            few, largest = _add_evidence(few, z), np.maximum(largest, _largest_size(z))
             z *= self._roots[own, None]
             if self._by_unit:
                 squares += np.einsum("jb,jb->b", z, z)
@@ -98,8 +99,8 @@ class Together:
 class Views:
     """All of a study's scores, ready for any labelling.
 
-    Wide modalities have views apart from the narrow ones, which their noise would drown. Among themselves, past as many
-    variables as there are subjects, each one's weight grows with the root of its width.
+    Wide modalities have views apart from the narrow ones, which their noise would drown. Each is taken on its own and
+    then added up, so that the widest does not drown the other wide ones either.
     """
 
     def __init__(self, comparison: Comparison) -> None:
@@ -110,19 +111,16 @@ class Views:
         of_distances = [one.adjusted for one in self.of_distances]
         self._information = Information([*self.centres, *self.spreads, *of_distances], self.units, self.dtype)
         self._sums = [[], self._joined(self.spreads, True), self._joined(of_distances, False)]
-        self._together: dict[tuple[str, str], Together] = {}
-        for is_wide in (False, True):
-            widths = [comparison.wide.get(part.scores.modality, 0) for part in comparison.parts]
-            if own := [(one, width) for one, width in zip(self.centres, widths, strict=True) if bool(width) == is_wide]:
-                sums = self._joined([one for one, _ in own], True)
-                weights = [
-                    np.full(len(one.size), min(1, len(self.units.in_x) / (width or 1)) ** 0.5) for one, width in own
-                ]
-                shares = np.concatenate([one.share_known for one, _ in own])
-                names = (JOINTLY_IF_WIDE, FEW_IF_WIDE) if self._together else (JOINTLY, FEW)
-                self._together[names] = Together(sums, shares, np.concatenate(weights), self.units)
-                self._sums[0] += sums
-        self.names = (*(name for names in self._together for name in names), FEW_SPREADS, *DISTANCE_VIEWS)
+        families = defaultdict[str | None, list[Adjusted]](list)  # by wide modality
+        for part, one in zip(comparison.parts, self.centres, strict=True):
+            families[part.scores.modality if part.scores.modality in comparison.wide else None].append(one)
+        self._together: list[tuple[tuple[str, str], Together]] = []
+        for name, own in families.items():
+            sums, shares = self._joined(own, True), np.concatenate([one.share_known for one in own])
+            names = (JOINTLY, FEW) if name is None else (JOINTLY_IF_WIDE, FEW_IF_WIDE)
+            self._together.append((names, Together(sums, shares, self.units)))
+            self._sums[0] += sums
+        self.names = (*(name for names in sorted(dict(self._together)) for name in names), FEW_SPREADS, *DISTANCE_VIEWS)
 
     @classmethod
     def of(cls, comparison: Comparison) -> "Views":
@@ -211,14 +209,15 @@ class Views:
 
     def _seen(self, z_of: Callable[[Sums], Floats], count: int) -> Seen:
         largest: Floats = np.zeros(count)
-        views = {FEW_SPREADS: largest}
-        for (jointly, few), together in self._together.items():
-            views[jointly], views[few], own = together.seen(z_of, count)
+        views: dict[str, Floats] = {name: np.zeros(count) for name in self.names}
+        for (jointly, few), together in self._together:
+            form, evidence, own = together.seen(z_of, count)
+            views[jointly] += form
+            views[few] = np.logaddexp(views[few], evidence) if views[few].any() else evidence
             largest = np.maximum(largest, own)
         for z in map(z_of, self._sums[1]):
-            views[FEW_SPREADS] = _add_evidence(views[FEW_SPREADS], z, np.ones(len(z), z.dtype))
+            views[FEW_SPREADS] = _add_evidence(views[FEW_SPREADS], z)
             largest = np.maximum(largest, _largest_size(z))
-        views |= {kind: np.zeros(count) for kind in DISTANCE_VIEWS}
         modalities = np.zeros((len(self.comparison.shapes), 3, count))
         z, start = np.vstack([np.empty((0, count), self.dtype), *map(z_of, self._sums[2])]), 0
         for one in self.of_distances:
@@ -237,10 +236,10 @@ def _largest_size(z: Floats) -> Floats:
     return np.maximum(z.max(axis=0), -z.min(axis=0))
 
 
-def _add_evidence(so_far: Floats, z: Floats, weights: Floats) -> Floats:
-    """log(exp(so_far) + sum(weight * exp(z^2 / 3))) for each labelling, without overflow."""
+def _add_evidence(so_far: Floats, z: Floats) -> Floats:
+    """log(exp(so_far) + sum(exp(z^2 / 3))) for each labelling, without overflow."""
     exponents = z * z
     exponents /= _SOFTNESS
     top = exponents.max(axis=0)
     exponents -= top
-    return np.logaddexp(so_far, top + np.log(weights @ np.exp(exponents, out=exponents)))
+    return np.logaddexp(so_far, top + np.log(np.exp(exponents, out=exponents).sum(axis=0)))

@@ -20,7 +20,7 @@ from scipy.linalg import cho_factor, cho_solve
 
 from brise.stats.geometry.layout import bounds_of
 from brise.stats.separation.features import Features
-from brise.types import Floats
+from brise.types import Bools, Floats, Ints
 
 _CLEAR_Z = 8.0  # past this a z-score needs no shrinking
 _BINS = np.linspace(-_CLEAR_Z, _CLEAR_Z, 161)
@@ -33,8 +33,6 @@ _DOUBT_OF_CENTRES, _DOUBT_OF_SPREADS = 1.0, 5.0
 # of their number, which adds the same noise however many there are.
 _UNSHRUNK_SIZE, _MOST_UNSHRUNK = 1.5, 0.5
 _LEAST_SHRINKAGE = 0.1  # near-copies among the features would otherwise magnify noise
-from brise.types import Bools, Ints
-
 _WIDE_FROM, _RIDGE_IF_WIDE = 0.5, 0.5  # in features per subject
 _LEAST_SIGNAL = 0.1  # the share of a wide modality's z-scores that is taken to be no noise
 _MOST_TO_INVERT = 3000  # with more subjects and more features than this, correlations are ignored
