@@ -5,8 +5,6 @@ BRISE_SHARED names a folder whose `omics` holds contrasts.json and its cohorts. 
 
 import json
 import os
-import tempfile
-import time
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
@@ -172,30 +170,7 @@ def discoveries() -> None:
     publish("kinds.md", "discoveries", pd.DataFrame(rows, columns=["Simulated", "False discovery rate", "Share found"]))
 
 
-def speed() -> None:
-    rng = np.random.default_rng(0)
-    means = rng.lognormal(1, 2.5, 60_000).clip(max=1e5) * rng.lognormal(0, 0.3, (500, 1))
-    table = pd.DataFrame(rng.poisson(means * rng.gamma(5, 0.2, means.shape))).add_prefix("ENSG")
-    with tempfile.TemporaryDirectory() as folder:
-        file = Path(folder) / "counts.csv"
-        _labelled(table, np.arange(500) < 250).to_csv(file, index=False)
-        started = time.perf_counter()
-        pd.read_csv(file)
-        read = time.perf_counter()
-        brise.analyse(file, brise.Settings(group="side", primary="overall")).write_report(Path(folder) / "report.html")
-        ratio = (time.perf_counter() - read) / (read - started)
-    said = f"500 × 60,000 simulated counts reach an HTML report in {ratio:.1f} times the time of `read_csv`."
-    publish("kinds.md", "speed", said)
-
-
 if __name__ == "__main__":
     run_parts(
-        __doc__,
-        power=power,
-        size=size,
-        drowning=drowning,
-        whole=whole_cohorts,
-        depth=depth,
-        discoveries=discoveries,
-        speed=speed,
+        __doc__, power=power, size=size, drowning=drowning, whole=whole_cohorts, depth=depth, discoveries=discoveries
     )

@@ -48,7 +48,7 @@ class Settings(StudySettings):
         strata: columns to adjust for, numbers or categories.
         matched: the column that names each subject's matched set, or the person measured twice.
         clusters: the column that names each subject's ward, family or the like.
-        modalities: dictionaries with "name" and "columns", and perhaps "distance", "scaling" and "weight".
+        modalities: dictionaries with "name" and "columns", and perhaps "kind", "distance", "scaling" and "weight".
         primary: the test behind the verdict: the paper's "c" or "v", or this project's "overall" or "adaptive".
         k: how many neighbours score in BRISE-c and BRISE-v.
         alpha: the level.

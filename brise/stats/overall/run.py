@@ -32,7 +32,7 @@ VIEWS = {
     HUBS: (2, "one group crowding more closely, within modalities"),
     RELATION: (1, "two modalities at once"),
 }
-_OTHERS_IF_WIDE = 1 / 4  # of their weights, for all views but those of the variables' centres, which see far more there
+_OTHERS_IF_WIDE = 1 / 4  # of their weights, for all views but the variables' centres and the spread, which see far more
 _NARROW_IN_FULL = 12  # variables; an age and a sex should not take half of the weight from the assays
 # On real cohorts several views tend to see the same difference, and a power under 1 lets them add up.
 POWER = 2 / 3
@@ -104,7 +104,7 @@ def overall_test(study: Study, permutations: int, rng: Seed, progress: Progress)
 def _weights(views: Views) -> dict[str, float]:
     weights = {name: float(VIEWS[name][0]) for name in views.names}
     if wide := views.comparison.wide:
-        weights |= {name: weights[name] * _OTHERS_IF_WIDE for name in (FEW_SPREADS, *DISTANCE_VIEWS)}
+        weights |= {name: weights[name] * _OTHERS_IF_WIDE for name in (FEW_SPREADS, *DISTANCE_VIEWS) if name != SPREAD}
         if narrow := sum(len(part.columns) for part in views.comparison.parts if part.scores.modality not in wide):
             weights |= {name: weights[name] * min(1, narrow / _NARROW_IN_FULL) ** 0.5 for name in (JOINTLY, FEW)}
     return weights
