@@ -12,7 +12,7 @@ from brise.stats.geometry.modality import Measured
 from brise.stats.overall.comparison import Comparison, Part
 from brise.stats.overall.discoveries import qvalues
 from brise.stats.overall.effects import effects_of
-from brise.stats.overall.shapes import CENTRE, DISTANCE_VIEWS, HUBS, LOCAL, RELATION, SHAPE, SPREAD
+from brise.stats.overall.shapes import CENTRE, DISTANCE_VIEWS, HUBS, LOCAL, RELATION, SHAPE, SIGNED, SPREAD
 from brise.stats.overall.views import FEW, FEW_IF_WIDE, FEW_SPREADS, JOINTLY, JOINTLY_IF_WIDE, PLACES, Seen, Views
 from brise.stats.results import Overall
 from brise.stats.study import Study
@@ -32,7 +32,8 @@ VIEWS = {
     HUBS: (2, "one group crowding more closely, within modalities"),
     RELATION: (1, "two modalities at once"),
 }
-_OTHERS_IF_WIDE = 1 / 4  # of their weights, for all views but the variables' centres and the spread, which see far more
+# Beside a wide modality, whose variables' centres see far more, the other views keep these shares of their weights.
+_SPREAD_IF_WIDE, _OTHERS_IF_WIDE = 3 / 4, 1 / 4
 _NARROW_IN_FULL = 12  # variables; an age and a sex should not take half of the weight from the assays
 # On real cohorts several views tend to see the same difference, and a power under 1 lets them add up.
 POWER = 2 / 3
@@ -104,7 +105,9 @@ def overall_test(study: Study, permutations: int, rng: Seed, progress: Progress)
 def _weights(views: Views) -> dict[str, float]:
     weights = {name: float(VIEWS[name][0]) for name in views.names}
     if wide := views.comparison.wide:
-        weights |= {name: weights[name] * _OTHERS_IF_WIDE for name in (FEW_SPREADS, *DISTANCE_VIEWS) if name != SPREAD}
+        weights |= {
+            name: weights[name] * _OTHERS_IF_WIDE for name in (FEW_SPREADS, *DISTANCE_VIEWS) if name not in SIGNED
+        }
         if narrow := sum(len(part.columns) for part in views.comparison.parts if part.scores.modality not in wide):
             weights |= {name: weights[name] * min(1, narrow / _NARROW_IN_FULL) ** 0.5 for name in (JOINTLY, FEW)}
     return weights
