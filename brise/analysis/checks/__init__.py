@@ -40,6 +40,7 @@ BEFORE_THE_TEST = (
     columns.outcomes,
     kinds.text_names_the_groups,
     kinds.unequal_depth,
+    kinds.unequal_zeros,
     subjects.left_out,
     subjects.dropouts,
     overlap.poor_overlap,

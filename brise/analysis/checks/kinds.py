@@ -71,3 +71,19 @@ def unequal_depth(setup: Setup) -> Iterator[Message]:
                     about=About(modalities=(name,)),
                     remedies=(with_kinds({name: "counts"}, cohort, setup.settings),),
                 )
+
+
+def unequal_zeros(setup: Setup) -> Iterator[Message]:
+    """Of shares whose counts could not be worked out."""
+    for block in (one for one in setup.cohort.blocks if one.spec.kind == "shares" and one.prepared.depth is None):
+        zeros = (block.values == 0).sum(axis=1).astype(float)
+        if goes_with_groups(zeros, [side.members & block.used for side in setup.cohort.sides]):
+            yield Message(
+                "unequal-zeros",
+                f"In '{block.spec.name}', one group's samples have more zeros. Shallower sequencing does that too, and "
+                "the depth cannot be told from these shares.",
+                severity=Severity.WARNING,
+                title="Depth may explain a difference",
+                advice="If they came from sequencing, give the counts in their place.",
+                about=About(modalities=(block.spec.name,)),
+            )

@@ -18,7 +18,7 @@ from brise.data.kinds.text import is_prose
 from brise.data.notes import note, refusal
 from brise.data.storage import Slot
 from brise.data.subjects.dataset import Dataset
-from brise.data.table import Column
+from brise.data.table import Assay, Column
 from brise.messages import Change, Message, Remedy
 from brise.phrases import in_a_row
 from brise.types import Floats, Ints
@@ -74,9 +74,18 @@ def _whole_assay(spec: ModalitySpec, dataset: Dataset, barred: Collection[str]) 
     """A sample's depth is that of all its features, whichever of them the modality has."""
     columns = [dataset.profiles[name].column for name in spec.columns]
     assay = columns[0].assay
-    if assay is None or assay.kind != spec.kind or any(one.assay != assay for one in columns):
+    if assay is None or assay.kind != spec.kind or any(_part_of(one) != _part_of(columns[0]) for one in columns):
         return columns
-    return [one.column for name, one in dataset.profiles.items() if one.column.assay == assay and name not in barred]
+    return [
+        one.column
+        for name, one in dataset.profiles.items()
+        if _part_of(one.column) == _part_of(columns[0]) and name not in barred
+    ]
+
+
+def _part_of(column: Column) -> tuple[Assay | None, str]:
+    """Each visit is a sample of its own."""
+    return column.assay, column.origin
 
 
 def _for_everyone(values: Floats | None, rows: Ints, count: int) -> Floats | None:

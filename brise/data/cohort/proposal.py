@@ -151,12 +151,12 @@ def _one_sided(draft: Draft, sides: list[Bools]) -> bool:
 def _seeds(columns: list[Column]) -> list[tuple[str, str, list[Column]]]:
     """Columns that belong together by their file, form or visit, or else by the start of their names."""
     by_origin, by_prefix = defaultdict[str, list[Column]](list), defaultdict[str, list[Column]](list)
-    by_assay = defaultdict[Assay, list[Column]](list)
+    by_assay = defaultdict[tuple[Assay, str], list[Column]](list)
     for column in columns:
-        (by_assay[column.assay] if column.assay else by_origin[column.origin]).append(column)
+        (by_assay[column.assay, column.origin] if column.assay else by_origin[column.origin]).append(column)
     seeds: list[tuple[str, str, list[Column]]] = []
-    for assay, members in by_assay.items():
-        origin, prefixes = members[0].origin, set(map(prefix_of, members)) - {"column"}
+    for (assay, origin), members in by_assay.items():
+        prefixes = set(map(prefix_of, members)) - {"column"}
         prefix = prefixes.pop() if len(prefixes) == 1 else ""
         if origin and origin not in {name for name, *_ in seeds}:  # the file's other columns then go by their names
             seeds.append((origin, _ONE_SOURCE, members))

@@ -9,14 +9,17 @@ from brise.data.columns.number_blocks import survey
 from brise.data.columns.row_numbers import has_numbering_name
 from brise.data.columns.vocabulary import WORDS, has_word, is_named, names_an_id
 from brise.data.kinds import KINDS, PLAIN
+from brise.data.kinds.counts import following_the_depth
 from brise.data.kinds.network import edges_in
-from brise.data.kinds.shares import SHARES
 from brise.data.table import Assay, Column, Declared
 
 WIDE = 100  # columns
 _MEASURED = 0.7  # the share of a wide family that must hold more than codes or grades
 _HIGHEST_CODE = 9
 _MOST_PREFIXES, _COVERED = 12, 0.8  # prefixes are a naming scheme if so few cover this share of the columns
+_OWN_ASSAY = 30  # columns with a prefix, if all prefixes have as many
+_LABELLED = re.compile(r"[^\W_]+:|[^\W\d_]+_?\d+$")  # gut:Blautia, or OTU12
+_AT_THE_ENDS = 12  # columns, among which all before a known stranger are strangers too
 _USUAL_STYLE = 0.1  # the share of a family's names that are written alike
 _FEWEST_COLUMNS = 3
 _IN_AN_ASSAY = Declared("numeric", "it is part of an assay")
@@ -51,26 +54,28 @@ def _is_code(column: Column) -> bool:
 
 
 def _assays(run: list[Column]) -> Iterator[tuple[list[Column], str]]:
+    """Prefixes may set assays apart, as "gut:" does, or be part of the features' names, as a genus is."""
     if len(run) < _FEWEST_COLUMNS:
         return
     whole = _without_strangers(run)
-    if edges := edges_in(whole):
+    if edges := edges_in(run) or edges_in(whole):
         yield edges, "network"
         return
     by_prefix = defaultdict(list)
     for column in run:
         by_prefix[prefix_of(column)].append(column)
     families = [found for prefix, found in by_prefix.items() if prefix and len(found) >= _FEWEST_COLUMNS]
-    is_scheme = len(families) <= _MOST_PREFIXES and sum(map(len, families)) >= _COVERED * len(whole)
-    if not (is_scheme and families) or (
-        len(families) > 1 and SHARES.fits(whole) and not any(map(SHARES.fits, families))
-    ):
-        families = [whole, *(found for found in families if len(whole) < WIDE)]
-    for family in families:
-        if kind := _kind_of(family):
-            yield family, kind
-            if family is whole:
-                return
+    plainly_apart = [one for one in families if _LABELLED.match(one[0].name) or min(map(len, families)) >= _OWN_ASSAY]
+    is_scheme = len(families) <= _MOST_PREFIXES and 2 * sum(map(len, plainly_apart)) >= len(run)
+    stretches = (list(own) for is_whole, own in itertools.groupby(run, lambda one: not one.has_fractions) if is_whole)
+    candidates = [] if is_scheme else [_without_strangers(max(stretches, key=len, default=[])), whole]
+    kinds = [(one, kind) for one in candidates if (kind := _kind_of(one))]
+    has_names = len(families) <= _MOST_PREFIXES and sum(map(len, families)) >= _COVERED * len(whole)
+    if kinds := [(one, kind) for one, kind in kinds if kind != PLAIN or not has_names]:
+        family, kind = max(kinds, key=lambda found: (found[1] != PLAIN, len(found[0])))
+        yield following_the_depth(family) if kind == "counts" else family, kind
+    else:
+        yield from ((family, kind) for family in families if (kind := _kind_of(family)))
 
 
 def _kind_of(family: list[Column]) -> str | None:
@@ -98,7 +103,10 @@ def _without_strangers(run: list[Column]) -> list[Column]:
             or is_named(column.name, WORDS.visit_words)
         )
 
-    first, after = (
-        next((place for place, one in enumerate(side) if belongs(one)), len(run)) for side in (run, run[::-1])
-    )
+    def strangers(side: list[Column]) -> int:
+        reach = min(_AT_THE_ENDS, len(run) // 4)
+        start = max((place + 1 for place, one in enumerate(side[:reach]) if is_named(one.name, words)), default=0)
+        return next((place for place, one in enumerate(side[start:], start) if belongs(one)), len(run))
+
+    first, after = strangers(run), strangers(run[::-1])
     return run[first : len(run) - after]

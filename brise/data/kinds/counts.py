@@ -16,6 +16,10 @@ from brise.phrases import counted
 from brise.types import Floats, Ints
 
 _FEWEST_COLUMNS = 10
+_MANY_COLUMNS = 50  # fewer may be nutrients, costs or lab values, unless they have the zeros and ones of counts
+_FEW_ONES, _MANY_BLANKS = 0.02, 0.02  # shares of the values
+_WHOLE_IF_ESTIMATED = 0.5  # of the values above 0, where reads were shared out among genes
+_FEWEST_SAMPLES, _CLEAR_Z = 6, 3
 _SMALLEST_DEPTH = 300  # the median total; counts of visits or of drugs have less, and their total matters
 _SMALLEST_COUNT = 50  # whole numbers that never come lower are intensities or volumes
 # Signs of counts, of which one must show: many zeros, or features that differ far more than scores or pixels do.
@@ -28,23 +32,51 @@ _SAMPLED = 2000  # columns, which are enough to tell
 
 
 def fits(columns: Sequence[Column]) -> bool:
-    if len(columns) < _FEWEST_COLUMNS or any(one.has_fractions or one.extent.lowest < 0 for one in columns):
+    if len(columns) < _FEWEST_COLUMNS or any(one.extent.lowest < 0 for one in columns):
         return False
-    step = -(-len(columns) // _SAMPLED)
-    values = np.nan_to_num(values_of(columns[::step], np.arange(len(columns[0].values))))
+    values, step = _sampled(columns)
     values = values[values.any(axis=1)][:, values.any(axis=0)]
     if not values.size or step * np.median(values.sum(axis=1)) < _SMALLEST_DEPTH:
         return False
-    means, highest = values.mean(axis=0), values.max(axis=0)
-    if values[values > 0].min() > _SMALLEST_COUNT or (highest > highest.max() / 2).mean() > _ALL_THE_RANGE:
+    positive, means, highest = values[values > 0], values.mean(axis=0), values.max(axis=0)
+    has_ones, is_long = (positive <= 2).mean() > _FEW_ONES, len(columns) >= _MANY_COLUMNS
+    if (positive % 1 == 0).mean() < (_WHOLE_IF_ESTIMATED if is_long and np.isin([1, 2], positive).all() else 1):
+        return False
+    if positive.min() > _SMALLEST_COUNT or (highest > highest.max() / 2).mean() > _ALL_THE_RANGE:
         return False
     low, high = np.quantile(means, [0.05, 0.95])
     is_spread = high > _RANGE_OF_MEANS * low and np.median(values.std(axis=0) / means) > _LEAST_VARIATION
-    return bool(is_spread or (values == 0).mean() > _MANY_ZEROS)
+    return bool((is_spread and is_long) or ((values == 0).mean() > _MANY_ZEROS and (has_ones or is_long)))
+
+
+def _sampled(columns: Sequence[Column]) -> tuple[Floats, int]:
+    step = -(-len(columns) // _SAMPLED)
+    return np.nan_to_num(values_of(columns[::step], np.arange(len(columns[0].values)))), step
+
+
+def following_the_depth(columns: list[Column]) -> list[Column]:
+    """Less those at either end that plainly do not grow with a sample's total, as a count would."""
+    totals = _sampled(columns)[0].sum(axis=1)
+
+    def follows(column: Column) -> bool:
+        has = (totals > 0) & column.known
+        if has.sum() < _FEWEST_SAMPLES or (column.values[has] == 0).any() or np.ptp(totals[has]) == 0:
+            return True
+        (slope, _), covariance = np.polyfit(np.log(totals[has]), np.log(column.values[has]), 1, cov=True)
+        return bool(slope > 1 / 2 or 1 - slope < _CLEAR_Z * np.sqrt(covariance[0, 0]))
+
+    first, after = (next((at for at, one in enumerate(side) if follows(one)), 0) for side in (columns, columns[::-1]))
+    return columns[first : len(columns) - after]
 
 
 def prepare(columns: Sequence[Column], rows: Ints) -> Prepared:
-    return at_one_depth(amounts_of(columns, rows, "counts"), [column.name for column in columns])
+    values, names = amounts_of(columns, rows, "counts"), [column.name for column in columns]
+    blank = np.isnan(values)
+    blank &= ~blank.all(axis=1, keepdims=True)
+    if (values == 0).any() or blank.mean() < _MANY_BLANKS:
+        return at_one_depth(values, names)
+    found = at_one_depth(np.where(blank, 0, values), names)  # as a pivot table leaves them
+    return found._replace(done=f"a blank counted as 0, since no count was written as 0, and {found.done}")
 
 
 def at_one_depth(values: Floats, names: Sequence[str]) -> Prepared:

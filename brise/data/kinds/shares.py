@@ -17,6 +17,8 @@ _ROUNDING = 0.025  # of the whole
 _MANY_COLUMNS, _LEFT_BY_FILTERS = 20, 0.7  # a table of taxa has often lost its rare or unnamed ones
 _MOST_OF_THE_SAMPLES = 0.9
 _SMALLEST_SHARES, _OFF_A_COUNT = 8, 0.05  # how many of a sample's are looked at, and how far from whole they may be
+_LOOKED_AT, _MOST_DECIMALS = 5000, 8  # values, to tell how they were rounded
+_CLEAR_OF_ROUNDING, _FEWEST_COUNTS = 1.5, 100
 _MANY_ZEROS = 0.05
 
 
@@ -62,20 +64,36 @@ def prepare(columns: Sequence[Column], rows: Ints) -> Prepared:
 def _one_count(values: Floats, has: Bools) -> Floats | None:
     """By sample, the share that one count makes, if the shares came from counts and have the zeros to show it.
 
-    The smallest shares are then multiples of it. It differs between samples, where a step of rounding does not.
+    The smallest shares are then multiples of it. Where rounding hides it in a deep sample, the rounding stands in.
     """
     if not has.any() or (values[has] == 0).mean() < _MANY_ZEROS:
         return None
+    positive = values[values > 0][:_LOOKED_AT]
+    units = (10.0**-decimals for decimals in range(_MOST_DECIMALS))
+    rounding = next((unit for unit in units if np.allclose(positive / unit, np.rint(positive / unit), 0, 1e-4)), 0)
     steps, fitting = np.ones(len(values)), 0
     for row in np.flatnonzero(has):
         smallest = np.unique(values[row][values[row] > 0])[:_SMALLEST_SHARES]
         # The rarest feature may have been counted more than once.
-        counts = np.outer(np.arange(1, 11), smallest / smallest[0])
-        is_whole = np.abs(counts - np.rint(counts)).max(axis=1) < _OFF_A_COUNT
-        steps[row] = smallest[0] / (1 + is_whole.argmax())
-        fitting += is_whole.any() and len(smallest) > _SMALLEST_SHARES / 2
-    is_rounding = np.isclose(steps[has], np.median(steps[has]), rtol=1e-3).mean() > 1 / 2
+        step = next(filter(None, (_step_of(smallest, times, rounding) for times in range(1, 11))), None)
+        steps[row] = step or smallest[0]
+        fitting += bool(step) and len(smallest) > _SMALLEST_SHARES / 2
+    is_rounding = (
+        np.quantile(steps[has], 0.75) < _CLEAR_OF_ROUNDING * rounding
+        or np.median(steps[has] / np.nansum(values[has], axis=1)) > 1 / _FEWEST_COUNTS
+    )
     return steps if fitting >= _MOST_OF_THE_SAMPLES * has.sum() and not is_rounding else None
+
+
+def _step_of(smallest: Floats, times: int, rounding: float) -> float | None:
+    """Each share in turn makes the step more precise. None if one is no multiple of it."""
+    step, known = smallest[0] / times, times
+    for share in smallest[1:]:
+        count = round(share / step)
+        if abs(share - count * step) > _OFF_A_COUNT * step + rounding * (1 + count / known) / 2:
+            return None
+        step, known = share / count, count
+    return step
 
 
 SHARES = Kind(

@@ -50,7 +50,7 @@ def prepare(columns: Sequence[Column], rows: Ints) -> Prepared:
     if len(has) > 1:
         weights = TfidfVectorizer(analyzer=list, sublinear_tf=True).fit_transform([words[row] for row in has])
         matrix[np.ix_(has, has)] = np.maximum(np.round(1 - (weights @ weights.T).toarray(), 10), 0)
-    return Prepared(matrix=matrix, done="each subject's words were weighted by TF-IDF")
+    return Prepared(matrix=matrix, done="each subject's words were weighted by TF-IDF" if len(has) > 1 else "")
 
 
 TEXT = Kind("text", "Subjects are alike if they share words that few others have.", ("cosine",), prepare=prepare)

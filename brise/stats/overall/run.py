@@ -105,9 +105,8 @@ def overall_test(study: Study, permutations: int, rng: Seed, progress: Progress)
 def _weights(views: Views) -> dict[str, float]:
     weights = {name: float(VIEWS[name][0]) for name in views.names}
     if wide := views.comparison.wide:
-        weights |= {
-            name: weights[name] * _OTHERS_IF_WIDE for name in (FEW_SPREADS, *DISTANCE_VIEWS) if name not in SIGNED
-        }
+        for name in (FEW_SPREADS, *DISTANCE_VIEWS):
+            weights[name] *= _SPREAD_IF_WIDE if name in SIGNED else _OTHERS_IF_WIDE
         if narrow := sum(len(part.columns) for part in views.comparison.parts if part.scores.modality not in wide):
             weights |= {name: weights[name] * min(1, narrow / _NARROW_IN_FULL) ** 0.5 for name in (JOINTLY, FEW)}
     return weights

@@ -42,6 +42,8 @@ def assays(outcome: Outcome) -> None:
     charts = {block.spec.name: charts_of(block, outcome.cohort, where) for block in outcome.cohort.blocks}
     if not (names := [name for name, own in charts.items() if own]):
         return
+    found_in = where.of_wide_modalities if where else {}
+    names.sort(key=lambda name: -found_in[name]["is_discovery"].sum() if name in found_in else 1)
     key = session.current().scoped("assay")
     name = widgets.listed(
         st.selectbox, "A closer look at", names, format_func=shortened, key=key, persist_state="session", width=360

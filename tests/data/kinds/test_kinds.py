@@ -231,3 +231,47 @@ def test_text_alone_is_offered_and_warns_where_it_names_the_groups():
         table.assign(notes=table.notes + np.where(np.arange(40) < 8, ", clearly ILL.", "")), include=["notes"]
     )
     assert [one.examples for one in telling.checks if one.kind == "text-names-groups"] == ["ill"]
+
+
+GENERA = [
+    f"{genus}_{kind}"
+    for genus in ["Blautia", "Dorea", "Alistipes", "Prevotella", "Roseburia", "Rothia"]
+    for kind in "abcdefghij"
+]
+SYMBOLS = [f"{first}{second}X" for first in "ABCDEF" for second in "KLMNOPQRST"]
+
+
+def deep(names=SYMBOLS):
+    return assays.counts(deeper=4).set_axis(names, axis=1)
+
+
+@pytest.mark.parametrize(
+    ("table", "beside"),
+    [
+        (deep(GENERA), []),
+        (deep([f"{'f' if at < 5 else 'g'}__{name}" for at, name in enumerate(SYMBOLS)]), []),
+        (deep().assign(QC=RNG.uniform(6, 9, 40).round(1)), ["QC"]),
+        (pd.DataFrame({"MOCA": RNG.integers(15, 30, 40)}).join(deep()), ["MOCA"]),
+        (pd.DataFrame({"CRP": RNG.integers(1, 900, 40), "AGE": BESIDE.Age}).join(deep()), ["CRP", "AGE"]),
+        (deep() + (deep() > 3) * (RNG.random((40, 60)) < 0.3) * 0.25, []),
+        (deep().mask(deep() == 0), []),
+        ((100 * shares(deep())).round(3), []),
+    ],
+)
+def test_an_assay_is_found_whole_and_alone_however_it_is_written(table, beside):
+    found = analysed(table)
+    (assay,) = (block for block in found.cohort.blocks if block.prepared.depth is not None)
+    assert set(table) - set(assay.spec.columns) == set(beside) and assay.used.all() and not found.differs
+
+
+def test_each_visits_counts_are_a_sample_of_their_own():
+    visits = [labelled(assays.counts(seed, deeper=seed * 2)).assign(visit=seed) for seed in (1, 2)]
+    found = files.bench(pd.concat(visits)).cohort(replace(SETTINGS, repeats="visits"))
+    assert [len(set(block.values.sum(axis=1))) for block in found.blocks] == [1, 1]
+
+
+def test_a_few_nutrients_are_no_counts_and_shares_of_unknown_depth_can_warn():
+    nutrients = (np.geomspace(2, 3000, 14) * RNG.lognormal(0, 0.4, (40, 14))).round()
+    assert set(kinds(pd.DataFrame(nutrients, columns=SYMBOLS[:14]))) == {"table"}
+    modelled = shares(deep() * RNG.uniform(0.5, 2, (40, 60)))
+    assert "unequal-zeros" in {check.kind for check in analysed(modelled).checks}
