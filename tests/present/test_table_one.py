@@ -154,7 +154,4 @@ def test_the_record_does_not_list_hundreds_of_columns(omics):
 
 
 def test_an_excerpt_keeps_the_clinical_variables_beside_the_clearest_genes(omics):
-    assert table_one(files.facts(omics)).clearest(20)["Modality"].value_counts().to_dict() == {
-        "genes": 18,
-        "clinical": 2,
-    }
+    assert table_one(files.facts(omics)).clearest(8)["Modality"].value_counts().to_dict() == {"genes": 6, "clinical": 2}

@@ -74,7 +74,9 @@ def test_table_one_is_a_real_table_in_word_under_its_modalities():
 def test_a_long_table_one_prints_its_clearest_rows_and_excel_has_them_all():
     values = np.random.default_rng(0).normal(size=(40, 400)).round(3)
     values[:20, 390] += 3
-    found = files.analysis(pd.DataFrame(values).add_prefix("gene_").assign(group=np.repeat(["a", "b"], 20)), **OVERALL)
+    table = pd.DataFrame(values).add_prefix("gene_")
+    panels = [{"name": f"panel {start}", "columns": list(table)[start : start + 80]} for start in range(0, 400, 80)]
+    found = files.analysis(table.assign(group=np.repeat(["a", "b"], 20)), modalities=panels, **OVERALL)
     document = docx.Document(io.BytesIO(render_table_one(files.facts(found), "docx")))
     assert "gene_390, mean (SD)" in document.element.xpath("//w:t/text()")
     assert document.paragraphs[-1].text.endswith("overstated. These are 80 of 400 rows; the Excel export has them all.")

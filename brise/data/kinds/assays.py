@@ -58,7 +58,7 @@ def _assays(run: list[Column]) -> Iterator[tuple[list[Column], str]]:
     if len(run) < _FEWEST_COLUMNS:
         return
     whole = _without_strangers(run)
-    if edges := edges_in(run) or edges_in(whole):
+    if edges := edges_in(run) or (len(whole) < len(run) and edges_in(whole)):
         yield edges, "network"
         return
     by_prefix = defaultdict(list)

@@ -11,6 +11,7 @@ from brise.types import Floats, Ints
 
 JOINT = " -- "  # between the two nodes in an edge's name, where BRISE writes it
 _JOINTS = (JOINT, "<->", "->", "--", "__", " - ", "_to_", " to ", "–", "—", "~", "|", ":", "-", "_", ".", ",", " ")
+_LOOKED_AT = 500  # names, for their joint
 _FEWEST_NODES = 4
 _TIMES = 2.0 ** np.arange(-4, 4)  # over the mean strength of a node: from its own edges to the whole network
 
@@ -26,7 +27,8 @@ def edges_among(names: Sequence[str]) -> Wiring | None:
     start = os.path.commonprefix(list(names))  # noqa: RUF071
     # The start that all share may run into the first node's name, so it is also tried up to each of its marks.
     lengths = {0, len(start.rstrip("0123456789")), *(at + 1 for at, mark in enumerate(start) if not mark.isalnum())}
-    found = (_joined_by(joint, [name[length:] for name in names]) for length in sorted(lengths) for joint in _JOINTS)
+    joints = [joint for joint in _JOINTS if any(joint in name for name in names[:: 1 + len(names) // _LOOKED_AT])]
+    found = (_joined_by(joint, [name[length:] for name in names]) for length in sorted(lengths) for joint in joints)
     return max(filter(None, found), key=lambda one: len(one.places), default=None)
 
 
