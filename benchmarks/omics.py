@@ -119,7 +119,7 @@ def whole_cohorts() -> None:
             sum((benjamini_hochberg(values, in_x) <= 0.05).sum() for values in modalities),
         ]
     table = pd.DataFrame.from_dict(
-        rows, orient="index", columns=["Separation", "Ridge's AUC", "Discoveries", "By t-tests"]
+        rows, orient="index", columns=["Separation", "Ridge's AUC", "Discoveries", "By t-tests"], dtype=float
     )
     table.loc["Mean"] = table.mean()
     table = table.round(dict(zip(table, (3, 3, 0, 0), strict=True))).map("{:g}".format)

@@ -12,7 +12,8 @@ from brise.data.cohort.design_signs import pairs_the_groups
 from brise.data.cohort.groups import choose_groups, suggest_group
 from brise.data.cohort.units import group_counts
 from brise.data.subjects.dataset import Dataset
-from brise.data.table import Column
+from brise.data.subjects.long_form import one_value_each
+from brise.data.table import Column, match_name
 from brise.errors import InputError
 from brise.messages import Change, Message, Remedy
 from brise.types import Bools
@@ -81,6 +82,9 @@ def offering_a_design(refused: Message, rows: Dataset, settings: Settings) -> Me
             way = Remedy(way.label, (*way.changes, Change("group", name)))
         others = [one for one in refused.remedies if one.changes != way.changes]
         return replace(refused, text=f"{refused.text} {sign}, so {advice}.", remedies=(way, *others))
+    group = rows.profiles.get(match_name(settings.group or suggest_group(rows) or "", rows.profiles) or "")
+    if group and not settings.clusters and one_value_each(group.column, ids.values):
+        return replace(refused, remedies=(*refused.remedies, remedies.as_clusters(ids.name)))
     return refused
 
 

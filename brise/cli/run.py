@@ -7,7 +7,7 @@ from pathlib import Path
 from brise.analysis.comparing import describe
 from brise.analysis.settings import Settings
 from brise.analysis.workbench import Workbench
-from brise.cli.console import save, show_progress
+from brise.cli.console import on_one_line, save, show_progress
 from brise.cli.flags import add_flags
 from brise.cli.overrides import with_flags, with_modality_flags
 from brise.cli.remedy_flags import remedy_lines
@@ -65,6 +65,8 @@ def run(arguments: argparse.Namespace) -> None:
         settings = with_modality_flags(settings, arguments, bench)
         outcome = bench.outcome(settings, show_progress)
     except InputError as error:
+        if error.message.examples:
+            error.add_note(f"  For example: {on_one_line(error.message.examples)}.")
         for line in remedy_lines(error.message, settings, bench):
             error.add_note(line)
         raise

@@ -76,6 +76,9 @@ class FileOptions:
         None, Topic.FILES, "there is a row per subject and test", takes=("NAME_COLUMN", "VALUE_COLUMN")
     )
     id_column: str | None = setting(None, Topic.FILES, flag="id")
+    family: str | None = setting(
+        None, Topic.FILES, "of several columns for each sample, such as 'Intensity *'", takes="NAMES"
+    )
 
 
 @dataclass(frozen=True)

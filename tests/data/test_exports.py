@@ -9,9 +9,13 @@ import pytest
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="the check caps memory with ulimit")
-def test_every_export_is_read_rightly(shared):
+@pytest.mark.parametrize("folder", ["exports", "assay-exports"])
+def test_every_export_is_read_rightly(shared, folder):
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
     done = subprocess.run(
-        [sys.executable, shared / "exports/check"], env=os.environ | {"PATH": path}, capture_output=True, text=True
+        [sys.executable, shared / "exports/check"],
+        env=os.environ | {"PATH": path, "EXPORTS": str(shared / folder)},
+        capture_output=True,
+        text=True,
     )
     assert done.returncode == 0, done.stdout + done.stderr

@@ -8,6 +8,7 @@ from dataclasses import replace
 from typing import TypeVar
 
 from brise.analysis.checks import (
+    batches,
     changes,
     columns,
     designs,
@@ -38,6 +39,7 @@ BEFORE_THE_TEST = (
     columns.lost_measurements,
     columns.restating_the_group,
     columns.outcomes,
+    batches.batches,
     kinds.text_names_the_groups,
     kinds.unequal_depth,
     kinds.unequal_zeros,

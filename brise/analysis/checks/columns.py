@@ -4,13 +4,16 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from brise.analysis.left_out import Why, in_no_test, named
 from brise.analysis.outcome import Contrast
 from brise.analysis.setup import Setup
+from brise.data.cohort.cohort import Unused
 from brise.data.cohort.readings import Readings
 from brise.data.cohort.units import group_counts
 from brise.data.columns import vocabulary
+from brise.data.columns.number_blocks import values_of
 from brise.data.columns.parsing import MARK_UNCLEAR
 from brise.data.columns.unread_numbers import looks_measured
 from brise.data.kinds import PLAIN
@@ -27,6 +30,7 @@ _RESTATING_ACCURACY = 0.93  # of telling the group from a category, averaged ove
 _FEWEST_PER_GROUP = 5  # fewer are often separated by chance
 _FEWEST_PER_LEVEL = 5  # on average; rarer levels tell any two groups apart
 _MOST_CODINGS = 2  # among the measured columns of a modality
+_NEAR_COPY = 0.8  # a rank correlation that no measurement has with a follow-up time
 _AT_ONCE = 256  # columns
 _MOST_CONFIRMED_AT_ONCE = 3  # one click may blank only values that its label names
 
@@ -162,10 +166,13 @@ def _rank_auc(values: Floats, in_x: Bools) -> Floats:
 def outcomes(setup: Setup) -> Iterator[Message]:
     columns = [one.column for read in setup.readings for one in read.profiles if not one.column.assay]
     found = tuple(column.name for column in columns if vocabulary.names_an_outcome(column.source_name))
-    if found:
+    said = [f"By their names, these may be outcomes or follow-up times: {listing(found, 10)}."] if found else []
+    copies = {name: of for name, of in _near_copies(setup, columns).items() if name not in found}
+    said += [f"{name} is nearly a copy of {of}, which was left out." for name, of in copies.items()]
+    if found := (*found, *copies):
         yield Message(
             "outcome-columns",
-            f"By their names, these may be outcomes or follow-up times: {listing(found, 10)}.",
+            " ".join(said),
             severity=Severity.WARNING,
             title="Outcomes among the measurements",
             advice="They often differ just because of how the groups were defined. Leave them out unless you mean "
@@ -173,6 +180,25 @@ def outcomes(setup: Setup) -> Iterator[Message]:
             about=About(columns=found),
             remedies=(_leave_out(found),),
         )
+
+
+def _near_copies(setup: Setup, columns: list[Column]) -> dict[str, str]:
+    """Of the outcomes that the user left out."""
+    cohort = setup.cohort
+    gone = [cohort.dataset.profiles.get(name) for name, why in cohort.unused.items() if why is Unused.EXCLUDED]
+    outcomes = [
+        one.column
+        for one in gone
+        if one and one.type == "numeric" and vocabulary.names_an_outcome(one.column.source_name)
+    ]
+    numbers = [column for column in columns[:_AT_ONCE] if column.levels is None]
+    if not (outcomes and numbers):
+        return {}
+    ranks = pd.DataFrame(values_of([*numbers, *outcomes], cohort.rows)).corr(
+        "spearman", min_periods=4 * _FEWEST_PER_GROUP
+    )
+    alike = np.argwhere(ranks.abs().to_numpy()[: len(numbers), len(numbers) :] > _NEAR_COPY)
+    return {numbers[copy].name: outcomes[of].name for copy, of in alike}
 
 
 def not_compared(contrast: Contrast) -> Iterator[Message]:

@@ -1,7 +1,7 @@
 """Which columns make which modality, for any number of groups."""
 
 import itertools
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -11,7 +11,7 @@ import numpy as np
 from brise.data import remedies
 from brise.data.choices import CohortSettings, ModalitySpec
 from brise.data.cohort.blocks import block_notes, build_block, require_measurement
-from brise.data.cohort.by_kind import kind_notes, prepared_by_kind, text_offers, with_kind
+from brise.data.cohort.by_kind import kind_notes, kind_of, prepared_by_kind, text_offers, with_kind
 from brise.data.cohort.cohort import PARTLY, Block, Unused
 from brise.data.cohort.design_signs import candidates, pairs_the_groups
 from brise.data.cohort.groups import Group, Groups
@@ -27,6 +27,7 @@ from brise.phrases import listing
 from brise.stats.geometry.modality import LARGEST_VALUE
 from brise.types import Bools, Floats, Ints
 
+_FEWEST_UNREAD = 3  # columns
 Chosen = list[tuple[ModalitySpec, str]]  # each modality, and why its columns belong together
 
 
@@ -52,6 +53,7 @@ def choose_measurements(
         sides = [members[rows] for members in groups.members]
         chosen, unused = _proposed(dataset, settings, rows, sides, barred, pairing)
         notes += _one_group_notes(unused)
+        _require_something_of_each_file(dataset, unused)
     else:
         chosen, unused = _as_given(settings.modalities, dataset, barred, notes)
         unused |= {name: Unused.PAIRS_GROUPS for name in pairing if unused.get(name) is Unused.UNASSIGNED}
@@ -125,6 +127,43 @@ def _proposed(
     unused |= {column.name: Unused.TOO_PATCHY for column in columns if column.name not in taken}
     chosen += [(ModalitySpec(name, (name,), kind="text"), "you chose it") for name in texts]
     return chosen + [(ModalitySpec(name, (name,)), "it is a distance matrix") for name in matrices], unused
+
+
+def _require_something_of_each_file(dataset: Dataset, unused: dict[str, str]) -> None:
+    """Or the verdict would come from what is left over. A few ids and dates may only link the others."""
+    by_origin = defaultdict[str, list[str]](list)
+    for name, one in dataset.profiles.items():
+        by_origin[one.column.origin].append(name)
+    for origin, names in by_origin.items():
+        is_lost = all(
+            name in unused and (dataset.profiles[name].left_out or unused[name] is Unused.CONSTANT) for name in names
+        )
+        is_chosen = any(
+            unused.get(name)
+            in (Unused.EXCLUDED, Unused.DEFINES_GROUPS, Unused.ADJUSTED_FOR, Unused.NAMES_SETS, Unused.NAMES_CLUSTERS)
+            for name in names
+        )
+        unread = [
+            name
+            for name in names
+            if dataset.profiles[name].type not in ("id", "date") and kind_of(dataset.profiles[name]) != "text"
+        ]
+        if (
+            is_lost
+            and not is_chosen
+            and len(unread) >= _FEWEST_UNREAD
+            and any(origin in file for file in dataset.files)
+            and origin
+        ):
+            reasons = listing((f"{name} ({unused[name]})" for name in unread), 3)
+            raise refusal(
+                "file-gives-nothing",
+                f"Nothing in '{origin}' can be compared: {reasons}. "
+                "Check how it was read and that its ids are those of the groups, or go on without it.",
+                Remedy.of(f"Go on without '{origin}'", "exclude", tuple(unread[:1])),
+                Remedy.of("Change a column's type", "types"),
+                columns=unread,
+            )
 
 
 def _one_group_notes(unused: dict[str, str]) -> list[Message]:

@@ -9,7 +9,7 @@ import numpy as np
 from brise.data.columns.absences import reads_as_no_answer
 from brise.data.columns.cleaning import as_numbers, cells_equal_to
 from brise.data.columns.number_blocks import strips
-from brise.data.columns.vocabulary import MISSING_CODES, NO_ANSWER
+from brise.data.columns.vocabulary import MISSING_CODES, NO_ANSWER, WORDS, has_word
 from brise.data.storage import Extent
 from brise.data.table import Column, number_text
 from brise.types import Bools, Floats
@@ -26,6 +26,7 @@ _FEWEST_VALUES_BESIDE_ZERO = 10
 _GAP_AS_SHARE_OF_MEDIAN = 0.25
 _GAP_IN_STEPS = 5
 _MOST_CODES = 8  # at one end of a column
+_MOST_SMALL_CODES = 3
 _FAR_IN_RANGES = 3  # of the other values
 _FEWEST_VALUES_BESIDE_CODES = 10  # for the usual step between them to be known
 _CODE_LIKE = re.compile(r"9+\d|(\d)\1+")  # 96, 9996, 555
@@ -104,7 +105,7 @@ def suspects_in(column: Column) -> list[Suspect]:
 def _among_numbers(column: Column) -> dict[str, str]:
     values = column.distinct
     with np.errstate(over="ignore"):  # a gap too wide to hold becomes infinite, which is still far
-        return _far_outside(values, column) | _labelled_as_no_answer(column) | _standing_apart(values)
+        return _far_outside(values, column) | _labelled_as_no_answer(column) | _standing_apart(values, column)
 
 
 def _labelled_as_no_answer(column: Column) -> dict[str, str]:
@@ -130,7 +131,12 @@ def _far_outside(values: Floats, column: Column) -> dict[str, str]:
         # Changes and scores run through zero, where codes stop short of the values, and come back.
         apart = len(rest) >= _FEWEST_VALUES_BESIDE_CODES and gap > _GAP_IN_STEPS * np.median(np.diff(rest))
         recurring = (column.values < 0).sum() > len(negative)
-        if far or (apart and recurring):
+        # Among small whole numbers there is no room for a gap, but a scale would skip no step on its way down.
+        skips = (
+            len(negative) <= _MOST_SMALL_CODES and rest[0] - negative[0] > len(negative) and not column.has_fractions
+        )
+        is_small_code = skips and rest[-1] - rest[0] < 2 * len(rest) and (column.values == negative[0]).sum() > 1
+        if far or (apart and recurring) or is_small_code:
             found |= {number_text(code): "it is negative, apart from all other values" for code in negative}
     return found
 
@@ -159,7 +165,7 @@ def _middle(ordered: Floats) -> float:
     return float(ordered[half] if len(ordered) % 2 else (ordered[half - 1] + ordered[half]) / 2)
 
 
-def _standing_apart(values: Floats) -> dict[str, str]:
+def _standing_apart(values: Floats, column: Column) -> dict[str, str]:
     """Common codes at either end of these sorted, distinct values, and a zero far below the rest."""
     if len(values) < _FEWEST_NUMBERS:
         return {}
@@ -175,7 +181,7 @@ def _standing_apart(values: Floats) -> dict[str, str]:
         far = max(code - highest, lowest - code) > max((highest - lowest) / 2, _SMALLEST_GAP)
         if far or (code < 0 and never_negative):
             found[number_text(code)] = "it is a common code, apart from all other values"
-    if lowest == 0 and len(rest) > _FEWEST_VALUES_BESIDE_ZERO:
+    if lowest == 0 and len(rest) > _FEWEST_VALUES_BESIDE_ZERO and not has_word(column.source_name, WORDS.dose_words):
         far = rest[1] > _GAP_AS_SHARE_OF_MEDIAN * _middle(rest)
         if far and rest[1] > _GAP_IN_STEPS * _middle(np.sort(rest[1:] - rest[:-1])):
             found["0"] = f"the next smallest value is {number_text(rest[1])}"

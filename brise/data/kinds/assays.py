@@ -34,7 +34,7 @@ def prefix_of(column: Column) -> str:
 def with_assays_marked(columns: list[Column], table: str) -> list[Column]:
     survey(columns)
     marked: dict[Column, Column] = {}
-    for is_number, run in itertools.groupby(columns, _is_plain_number):
+    for is_number, run in itertools.groupby((one for one in columns if not one.doubt), _is_plain_number):
         for family, kind in _assays(list(run)) if is_number else ():
             assay = Assay(kind, f"{table}: {family[0].name}")
             # A wide table of other numbers may have dates and ids among them, so only its codes are overruled.
@@ -45,7 +45,7 @@ def with_assays_marked(columns: list[Column], table: str) -> list[Column]:
 
 
 def _is_plain_number(column: Column) -> bool:
-    is_free = not (column.assay or column.value_labels or column.doubt)
+    is_free = not (column.assay or column.value_labels)
     return column.levels is None and is_free and column.declared_type in (None, "numeric")
 
 

@@ -51,6 +51,8 @@ def _read(source: Source, options: FileOptions, catalogue: Source | None) -> lis
     suffix = path.suffix.lower().partition(" ")[0]  # the second file of one name ends in " (2)"
     if not content.strip():
         raise refusal("empty-file", f"{file} is empty. Export the table again.", files=[file])
+    if container := _container(content, suffix):
+        raise refusal("not-a-table", f"{file} is {container}", files=[file])
     for signature, what in _NOT_TABLES.items():
         if re.match(signature, content):
             raise refusal("not-a-table", f"{file} is {what}, not a table. {EXPORT}", files=[file])
@@ -71,3 +73,20 @@ def _read(source: Source, options: FileOptions, catalogue: Source | None) -> lis
     else:
         return [conventions.read_grid(delimited.read(content, file, options), path.stem, options)]
     return read_apart(read, file, len(content), memory)
+
+
+def _container(content: bytes, suffix: str) -> str:
+    """Its format, and the way from that to a table."""
+    is_hdf5 = content.startswith(b"\x89HDF\r\n")
+    if re.match(rb"(?s)\s*\{.{0,2000}Biological Observation Matrix", content) or (is_hdf5 and suffix == ".biom"):
+        return "a BIOM file. Convert it with: biom convert -i table.biom -o table.tsv --to-tsv"
+    if is_hdf5 and suffix in (".h5ad", ".h5mu"):
+        return (
+            'an AnnData file. In Python, save its tables with data.to_df().to_csv("values.csv") and '
+            'data.obs.to_csv("samples.csv").'
+        )
+    return (
+        "an HDF5 file, such as AnnData or BIOM. Export its tables as CSV from the program that wrote it."
+        if is_hdf5
+        else ""
+    )

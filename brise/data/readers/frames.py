@@ -12,6 +12,7 @@ from brise.data.columns.numbers import MOST_DIGITS
 from brise.data.columns.parsing import read_columns
 from brise.data.columns.vocabulary import MISSING
 from brise.data.notes import refusal
+from brise.data.readers.by_ids import Seeking, read_by_ids
 from brise.data.readers.dates import durations_note
 from brise.data.readers.frame_cells import as_text, number_slots
 from brise.data.readers.grid import Grid, column_names
@@ -30,6 +31,8 @@ def from_frame(frame: pd.DataFrame, name: str, file: str, options: FileOptions) 
         frame = frame.set_axis([" ".join(map(str, parts)).strip() for parts in frame.columns], axis=1)
     if any(frame.index.names) or not pd.api.types.is_integer_dtype(frame.index):
         frame = frame.reset_index(allow_duplicates=True, names=_index_names(frame.index))
+    if isinstance(options, Seeking):
+        return read_by_ids(Grid.of_stretches(as_text(frame), file, file), name, options)
     if options.layout not in (None, "rows") or (options.layout is None and _names_its_rows(frame)):
         return grid_to_table(Grid.of_stretches(as_text(frame), file, file), name, options)
     notes: list[Message] = []

@@ -91,7 +91,8 @@ def find_header(rows: Sequence[Row]) -> tuple[int, bool]:
     header, data = votes(rows[start], rows[start + 1 :])
     by_votes = header >= data or header > max(1, data / _DATA_VOTES_PER_HEADER_VOTE)
     marked_corner = header > 0 or not rows[start][0]
-    return start, by_votes or (marked_corner and _numbered(rows[start]))
+    is_turned = len(set(rows[start])) == len(rows[start]) and has_subjects_in_columns(rows[start], rows[start + 1 :])
+    return start, by_votes or is_turned or (marked_corner and _numbered(rows[start]))
 
 
 def is_units_row(row: Row, below: Sequence[Row]) -> bool:

@@ -33,6 +33,11 @@ _TABLE = re.compile(
     r"\.(csv|tsv|tab|txt|dat|xls[xmb]?|ods|z?sav|por|dta|xpt|sas7bdat|sas7bcat|parquet|rds|rda|rdata)(\.(gz|bz2|xz))?$",
     re.IGNORECASE,
 )
+_OTHER = re.compile(
+    r"\.(pdf|png|jpe?g|docx?|md|rst|html?|xml|json|ya?ml|toml|ini|cfg|log|py|r|rmd|sas|do|sps|sql|sh|js|css|bib)$",
+    re.IGNORECASE,
+)
+_HEAD_BYTES = 200_000
 _PROSE = re.compile(r"(read[ _-]?me|licen[cs]e|changelog|citation|sha\d+sums|md5sums?)(\b|_)", re.IGNORECASE)
 _LITTER = re.compile(r"(^|/)(__MACOSX/|\.[^./]|~\$)")  # what macOS and Office leave beside files
 _DOCUMENT_PARTS = ("[Content_Types].xml", "content.xml")
@@ -96,7 +101,7 @@ def _bytes_together(sources: Sequence[Source]) -> int:
         with suppress(InputError):  # it is refused when it is read
             if is_archive(source.content, source.name):
                 parts = zipfile.ZipFile(io.BytesIO(source.content)).infolist()
-                size = min(sum(part.file_size for part in parts if _TABLE.search(part.filename)), limits.FILE_BYTES)
+                size = min(sum(part.file_size for part in parts if not _OTHER.search(part.filename)), limits.FILE_BYTES)
         total += size
     return total
 
@@ -107,11 +112,13 @@ def members(source: Source) -> list[Source]:
         parts = {part: part.filename.replace("\\", "/") for part in archive.infolist()}
         paths = {part: PurePosixPath(path) for part, path in parts.items() if _is_a_users_file(path)}
         tables = {
-            part: path for part, path in paths.items() if _TABLE.search(path.name) and not _PROSE.match(path.name)
+            part: path
+            for part, path in paths.items()
+            if not _PROSE.match(path.name) and (_TABLE.search(path.name) or _is_delimited(archive, part))
         }
         _require_openable(list(tables), file)
         others = [path.name for part, path in paths.items() if part not in tables]
-        text = f"These files in {file} are not named like tables and were not used: {listing(others)}."
+        text = f"These files in {file} hold no table and were not used: {listing(others)}."
         notes = (note("archive-files-left-out", text, files=[file]),) if others else ()
         uses = Counter(path.name for path in tables.values())
         found = []
@@ -124,13 +131,27 @@ def members(source: Source) -> list[Source]:
     return found
 
 
+def _is_delimited(archive: zipfile.ZipFile, part: zipfile.ZipInfo) -> bool:
+    """Whatever its name ends in: text whose first lines have equally many cells."""
+    if _OTHER.search(part.filename) or part.flag_bits & _ENCRYPTED or part.compress_type not in _BOUNDED_METHODS:
+        return False
+    with archive.open(part) as member:
+        head = member.read(_HEAD_BYTES)
+    lines = [line for line in head.splitlines()[:20] if line.strip() and not line.startswith(b"#")]
+    lines = lines[:-1] if len(head) == _HEAD_BYTES else lines
+    counts = (Counter(line.count(mark) for line in lines).most_common(1) for mark in (b"\t", b";", b"|", b",", b" "))
+    return (
+        b"\0" not in head and len(lines) > 1 and any(count and 2 * times > len(lines) for ((count, times),) in counts)
+    )
+
+
 def _is_a_users_file(path: str) -> bool:
     return not path.endswith("/") and not _LITTER.search(path)
 
 
 def _require_openable(tables: list[zipfile.ZipInfo], file: str) -> None:
     if not tables:
-        text = f"{file} is an archive with no file that is named like a table, such as .csv or .xlsx. {_UNPACK}"
+        text = f"{file} is an archive with no table in it, such as a .csv or .xlsx file. {_UNPACK}"
         raise refusal("not-a-table", text, files=[file])
     limits.require_at_most(len(tables), limits.DENSE_SUBJECTS, f"files in {file}", "Give only those that you need.")
     require_size(sum(part.file_size for part in tables), f"{file} when unpacked")

@@ -58,8 +58,9 @@ def read(content: bytes, stem: str, file: str, options: FileOptions) -> list[Tab
     limits.require_at_most(texts, limits.TEXTS_IN_R, f"cells of text in {file}", _EXPORT)
     with refusing_damage(file, _EXPORT):
         saved, is_western = _parsed(content, file, options.encoding)
-    objects = {str(name): one for name, one in saved.items()} if isinstance(saved, dict) else {stem: saved}
-    names = [name for name, one in objects.items() if _is_data_frame(one) or getattr(one, "ndim", 0) == 2]
+    with refusing_damage(file, _EXPORT):
+        objects = _objects_in(saved if content.startswith(b"RD") else _with_labels_as_a_table(saved), stem)
+    names = [name for name, one in objects.items() if _is_table(one)]
     if not names:
         raise refusal("not-a-table", f"{file} holds no data frame or matrix. {_EXPORT}", files=[file])
     chosen = chosen_parts(names, file, options, "table") if len(names) > 1 else names
@@ -72,6 +73,42 @@ def read(content: bytes, stem: str, file: str, options: FileOptions) -> list[Tab
         text = f"These objects in {file} are no tables and were not used: {listing(others)}."
         tables[0].notes.append(note("objects-left-out", text, files=[file]))
     return as_sheets(tables, names, "table") if len(names) > 1 else tables
+
+
+def _is_table(saved: object) -> bool:
+    return _is_data_frame(saved) or getattr(saved, "ndim", 0) == 2
+
+
+def _objects_in(saved: Any, name: str) -> dict[str, Any]:
+    """With each list opened. Labels that are as long as a list's tables become a table of their own."""
+    if isinstance(saved, list) and any(map(_is_table, saved)):
+        saved = {f"{name} {number}": one for number, one in enumerate(saved, 1)}
+    if not isinstance(saved, dict):
+        return {name: saved}
+    found: dict[str, Any] = {}
+    for key, one in saved.items():
+        for inner, value in _objects_in(_with_labels_as_a_table(one), str(key)).items():
+            found[f"{key} {inner}" if inner in found else inner] = value
+    return found
+
+
+def _with_labels_as_a_table(saved: Any) -> Any:
+    """In a list, tables of one length have the same subjects in the same order, as mixOmics keeps them."""
+    if not isinstance(saved, dict) or not (tables := {key: one for key, one in saved.items() if _is_table(one)}):
+        return saved
+    frames = {key: _data_frame(one, "the file") if _is_data_frame(one) else _matrix(one) for key, one in tables.items()}
+    labels = {str(key): one for key, one in saved.items() if key not in tables and len(np.shape(one)) == 1}
+    sizes = {len(frame) for frame in frames.values()}
+    labels = {key: one for key, one in labels.items() if {len(one)} == sizes}
+    if not labels:
+        return saved
+    named = [frame.index for frame in frames.values() if frame.index.dtype.kind not in "iu"]
+    index = named[0] if named else pd.Index([f"row {row + 1}" for row in range(sizes.pop())])
+    frames = {
+        key: frame if frame.index.dtype.kind not in "iu" else frame.set_axis(index) for key, frame in frames.items()
+    }
+    rest = {key: one for key, one in saved.items() if key not in tables and key not in labels}
+    return rest | frames | {"labels": pd.DataFrame({key: _cells(one) for key, one in labels.items()}).set_axis(index)}
 
 
 def _bounded_sequences(constructors: Mapping[bytes, Any], file: str) -> dict[bytes, Any]:

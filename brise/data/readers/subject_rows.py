@@ -1,5 +1,6 @@
 """Which rows of a grid are subjects, and whether their cells stand under the right names."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -19,6 +20,9 @@ from brise.types import Ints
 
 HEADER_ROWS, NO_HEADER = "header-rows", "no-header"
 _FEWEST_ROWS_UNDER_UNITS = 3
+_OF_A_KEY = re.compile(
+    r"(key|legend|cod(es?|ing))\b.{0,20}" r"|-?\w{1,4} ?= ?[^\W\d].*|\d\d? ?[:-] ?[^\W\d]{3}.*", re.IGNORECASE
+)
 _REMARK_SIGNS = "#*(-=`"
 
 
@@ -143,8 +147,10 @@ def _repeats_of(cells: Cells, header: list[str], rows: Ints) -> list[int]:
 
 
 def _is_remark(row: list[str], merged: bool) -> bool:
-    """One text alone in its row. In a workbook it may be merged across the table, and then stands in every cell."""
+    """A key to the codes, or one text alone in its row. In a workbook it may be merged, and stand in every cell."""
     filled = [cell for cell in row if cell]
+    if all(map(_OF_A_KEY.fullmatch, filled)):
+        return True
     if len(set(filled) if merged else filled) != 1 or len(row) == 1 or is_number(filled[0]):
         return False
     return len(filled[0].split()) > 1 or filled[0][0] in _REMARK_SIGNS

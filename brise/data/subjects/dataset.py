@@ -12,6 +12,7 @@ from brise.data.columns.column_types import Profile, profile
 from brise.data.columns.number_blocks import survey, take_all
 from brise.data.columns.row_numbers import mark_row_number
 from brise.data.columns.suspects import Suspect, suspects_among
+from brise.data.columns.tallies import with_tallies_marked
 from brise.data.kinds import PLAIN
 from brise.data.kinds.assays import with_assays_marked
 from brise.data.notes import note, refusal, said_once
@@ -27,6 +28,7 @@ from brise.data.subjects.pivoting import pivot, require_long_columns
 from brise.data.subjects.repeats import Averaged, one_row_each
 from brise.data.subjects.samples import joined_on_samples
 from brise.data.subjects.stacking import stack_alike
+from brise.data.subjects.visits_in_ids import with_visits_apart
 from brise.data.table import Column, Declared, Table, match_name, require_name, unique_names
 from brise.messages import Change, Message, Remedy
 from brise.phrases import in_a_row
@@ -92,7 +94,7 @@ class _Gathered:
         self.notes += table.notes
         columns = [column for column in table.columns if column is not id_column]
         if form:
-            columns = with_assays_marked(columns, table.name)
+            columns = with_assays_marked(with_tallies_marked(columns), table.name)
         self.suspects += suspects_among([one for one in columns if not one.assay or one.assay.kind == PLAIN])
         columns = miscounts.with_sets_marked(table, id_column, [mark_row_number(column) for column in columns])
         if table.matrix is not None:
@@ -202,13 +204,14 @@ def _tables_to_join(read: list[Table], settings: TableSettings, notes: list[Mess
     names = unique_names(table.name for table in tables)
     # Before the id is looked for, which a column of large counts can resemble.
     tables = [
-        replace(table, name=name, columns=with_assays_marked(table.columns, name))
+        replace(table, name=name, columns=with_assays_marked(with_tallies_marked(table.columns), name))
         for table, name in zip(tables, names, strict=True)
     ]
     _require_named_columns(tables, settings)
     shared = set.intersection(*(set(table.by_name) for table in tables)) if len(tables) > 1 else set()
     keyed = [(table, find_id(table, settings, shared)) for table in tables]
-    return joinable(joined_on_samples(keyed, settings, notes), settings, notes)
+    keyed = [with_visits_apart(*one, settings) for one in joined_on_samples(keyed, settings, notes)]
+    return joinable(keyed, settings, notes)
 
 
 def _require_named_columns(tables: list[Table], settings: TableSettings) -> None:

@@ -107,7 +107,20 @@ def _has_enough_values(column: Column, fewest: int, most_rows_each: int) -> bool
 
 def _could_be_id(column: Column) -> bool:
     one_in_each_row = len(column.distinct) == len(column.values)
+    if not one_in_each_row and _are_namesakes(column):
+        return False
     return not (column.has_fractions or column.assay) and (one_in_each_row or _has_enough_values(column, *_IF_NAMED))
+
+
+def _are_namesakes(column: Column) -> bool:
+    """Single words of which only some come again, as first names do among different people."""
+    if (
+        column.levels is None
+        or vocabulary.names_a_subject(column.source_name)
+        or not all(map(str.isalpha, column.levels))
+    ):
+        return False
+    return bool(np.median(column.counts()) == 1) and not column.is_unique
 
 
 def _is_unnamed_key(column: Column, table: Table, shared_names: set[str]) -> bool:

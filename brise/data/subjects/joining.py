@@ -1,6 +1,7 @@
 """Which tables can be joined, and which subject each of their rows belongs to."""
 
 import itertools
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -29,6 +30,7 @@ def joinable(keyed: list[Keyed], settings: TableSettings, notes: list[Message]) 
     ids = {table: set(column.distinct_texts()) if column else set() for table, column in keyed}
     linked = {a for a, b in itertools.permutations(ids, 2) if ids[a] & ids[b] or count_shared(ids[a], ids[b])}
     main = max(linked or ids, key=_numbers_in)
+    used_files = {table.file for table in linked} if len({table.file for table in ids}) > 1 else {main.file}
     # A table without an id is the likeliest cause of a refusal, so it is looked at first.
     for table, column in sorted(keyed, key=lambda pair: pair[1] is not None):
         if table in linked:
@@ -44,25 +46,28 @@ def joinable(keyed: list[Keyed], settings: TableSettings, notes: list[Message]) 
                         files=table.files,
                     )
                 )
-        elif table.sheet and not settings.options_for(table.file).sheets:
+        elif table.sheet and not settings.options_for(table.file).sheets and table.file in used_files:
             if table is not main:
                 text = f"Sheet {table.sheet} of {table.file} shares no subject ids with the rest, and was not used."
                 choose = remedies.choose_reading("sheets", table.file)
                 notes.append(warning("sheet-not-joined", text, choose, files=table.files))
         elif table is not main or column is None:
-            raise _cannot_join(table, column, list(ids), settings)
+            raise _cannot_join(table, column, ids, settings)
     usable = [pair for pair in keyed if pair[0] in linked or pair[0] is main]
     return sorted(usable, key=lambda pair: (_id_length(pair[1]), pair[0].matrix is not None, -len(pair[0])))
 
 
-def _cannot_join(table: Table, column: Column | None, tables: list[Table], settings: TableSettings) -> InputError:
+def _cannot_join(
+    table: Table, column: Column | None, ids: dict[Table, set[str]], settings: TableSettings
+) -> InputError:
+    tables = list(ids)
     problem = f"None of its ids in '{column.name}' occurs in another file" if column else "It has no id column"
     advice = "Choose the id column"
     ways = [remedies.CHOOSE_ID]
     if settings.combine != "stack" and all(can_stack(tables[0], other) for other in tables[1:]):
         advice += "; or, if the files hold different people, stack them"
         ways.append(remedies.STACK)
-    return refusal(
+    found = refusal(
         "cannot-join",
         f"{table.file} cannot be joined. {problem}. {advice}. If a file has a column per subject, say so.",
         *ways,
@@ -70,6 +75,9 @@ def _cannot_join(table: Table, column: Column | None, tables: list[Table], setti
         columns=[column.name] if column else [],
         files=table.files,
     )
+    shown = [table, *(other for other in tables if other is not table and ids[other])][:3]
+    sides = (f"{one.name} has {listing(sorted(ids[one]) or list(one.by_name), 3)}" for one in shown)
+    return InputError.of(replace(found.message, examples="; ".join(sides)))
 
 
 def _numbers_in(table: Table) -> tuple[int, int]:
@@ -152,14 +160,21 @@ def matched(
         parts.append(f"{len(found.loosely):,} of them apart from case, spaces or leading zeros")
     if found.by_start:
         parts.append(f"{len(found.by_start):,} of them as longer codes that begin with the id")
-    absent = len(set(subjects) - set(found.subject_of.values()))
+    absent = set(subjects) - set(found.subject_of.values())
     examples = [f"{text} = {found.subject_of[text]}" for text in found.loosely[:2] + found.by_start[:2]]
     if found.strays:
         examples.append(f"no match: {listing(found.strays, 4)}")
-    text = f"{', '.join(parts)}. {len(found.strays):,} are new, and {absent:,} earlier subjects are not in it."
+        examples += [f"not in it: {listing(sorted(absent), 4)}"] if absent else []
+    text = f"{', '.join(parts)}. {len(found.strays):,} are new, and {len(absent):,} earlier subjects are not in it."
     ways = [Remedy.of("Match ids exactly", "exact_ids", True)] if found.loosely or found.by_start else []
     said = note("ids-matched", text, *ways, files=table.files)
-    notes.append(
-        replace(said, severity=warn_if(len(found.strays) > _MANY_STRAYS * total), examples="; ".join(examples))
-    )
+    # Files may well cover different subjects. Ids of another form beside subjects with no row suggest a slip.
+    forms = set(map(_form, subjects))
+    is_doubtful = absent and sum(_form(text) not in forms for text in found.strays) > _MANY_STRAYS * total
+    notes.append(replace(said, severity=warn_if(is_doubtful), examples="; ".join(examples)))
     return np.array([found.subject_of[text] for text in texts], dtype=object)
+
+
+def _form(text: str) -> str:
+    """Such as "a-0" for P-17."""
+    return re.sub(r"[^\W\d_]+", "a", re.sub(r"\d+", "0", text))

@@ -26,6 +26,7 @@ _FEWEST_UNNAMED_TESTS = 3  # two labels with values far apart may well be before
 # Tests differ in scale. Their names then explain this share of the variance of the values' ranks,
 _RANKS_EXPLAINED = 0.6
 _SCALE_RATIO = 3  # and the largest typical value is this many times the smallest.
+_FEWEST_FEATURES = 6  # under any name; fewer may be conditions or doses
 _MOST_UNITS = 100
 _UNIT = re.compile(r"%|\S*/([dmunµμf]?l|mm[3³]|min)", re.IGNORECASE)
 _LEADING_NUMBER = r"^[<>≤≥= ]*([+-]?\d+(?:[.,]\d+)?)(?![\d.,]*[-/.:]\d)"
@@ -103,10 +104,17 @@ def guess_long_form(table: Table, subject: Ints) -> LongForm | None:
             continue
         has_own_units = any(one_value_each(unit, test.values) for unit in units)
         may_go_by_scale = bool(results) or test in plain or len(test.distinct) >= _FEWEST_UNNAMED_TESTS
-        is_plain_enough = test in plain and test.levels is not None
+        is_plain_enough = test.levels is not None and (test in plain or _is_once_for_each(test, subject))
         if is_plain_enough or has_own_units or (may_go_by_scale and _scales_differ(test, measured[0])):
             return LongForm(test, measured[0])
     return None
+
+
+def _is_once_for_each(test: Column, subject: Ints) -> bool:
+    """As an assay's features are, which may all share one scale."""
+    pairs = pd.DataFrame({"subject": subject, "test": test.values})
+    is_many = len(test.distinct) >= _FEWEST_FEATURES or vocabulary.names_features(test.name)
+    return is_many and len(pairs) > _MOSTLY * (subject.max() + 1) * len(test.distinct) and not pairs.duplicated().any()
 
 
 def different_things(table: Table, subject: Ints) -> LongForm | None:

@@ -9,7 +9,7 @@ from brise.data import remedies
 from brise.data.columns.column_types import Profile
 from brise.data.columns.row_numbers import Numbering, has_numbering_name
 from brise.data.columns.vocabulary import names_an_id
-from brise.data.notes import warning
+from brise.data.notes import note, warning
 from brise.data.subjects.id_column import may_repeat_subjects, names_subjects
 from brise.data.subjects.likeness import names_matched_sets
 from brise.data.table import Column, Declared, Table
@@ -19,6 +19,7 @@ from brise.phrases import counted, listing
 _COLUMNS_COMPARED = 200
 # Different people have equal rows by chance, unless the rows hold several values and some column is a fine measure.
 _FEWEST_CELLS = 6
+_BY_CHANCE = 1e-4  # strict, as columns that go together agree far more often than independent ones
 _MOST_COARSE_VALUES = 20
 
 
@@ -64,7 +65,9 @@ def equal_rows(columns: list[Column]) -> list[Message]:
     rows = pd.DataFrame(np.column_stack(measured))
     copies = int((rows.duplicated() & (rows.count(axis=1) >= _FEWEST_CELLS)).sum())
     text = f"With no id to check by, {counted(copies, 'row')} equal to an earlier one counted as other people."
-    return [warning("equal-rows", f"{text} If they are copies, remove them.")] if copies else []
+    agreeing = np.prod([(rows[at].value_counts(normalize=True, dropna=False) ** 2).sum() for at in rows])
+    say = warning if agreeing * len(rows) ** 2 / 2 < _BY_CHANCE * copies else note
+    return [say("equal-rows", f"{text} If they are copies, remove them.")] if copies else []
 
 
 def rising_columns(profiles: dict[str, Profile]) -> list[Message]:

@@ -19,6 +19,7 @@ from brise.messages import Message, Remedy
 from brise.phrases import counted, listing
 from brise.types import Ints
 
+_VIEWS = ["view|modality|omics?|layer|datatype"]  # a column that names each feature's modality
 LONG_FORM = "long-form"  # the kind of the note that tells of it
 
 
@@ -63,8 +64,12 @@ def pivot(table: Table, id_column: Column | None, subject: Ints, form: LongForm,
     kept = _describing_subjects(others, id_column, subject, time, results)
     columns = [_moved(column, np.arange(len(table)), place) for column in kept]
     names = unique_names([*(column.name for column in kept), *(test.name for test in tests)])[len(kept) :]
+    views = (one for one in named(others, _VIEWS) if one.known.all() and one_value_each(one, form.test.values))
+    view = next(views, None)
     for test, name in zip(tests, names, strict=True):
-        columns += [replace(_moved(one, test.rows, place), label=test.label) for one in results.of(test, name, notes)]
+        origin = view.text_of(view.values[test.rows[0]]) if view else ""
+        found = results.of(test, name, notes)
+        columns += [replace(_moved(one, test.rows, place), label=test.label, origin=origin) for one in found]
 
     kept_names = {column.name for column in kept}
     dropped = [column.name for column in others if column.name not in kept_names and column.known.any()]

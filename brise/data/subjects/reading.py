@@ -1,20 +1,24 @@
-"""Reads all the files, since one file's ids can show which way round another lies."""
+"""Reads all the files, since one file's ids can show how another is laid out."""
 
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 from brise.data.choices import TableSettings
-from brise.data.columns.vocabulary import WORDS, names_a_sample, names_an_id
+from brise.data.columns.vocabulary import WORDS, has_word, names_a_sample, names_an_id, names_features
 from brise.data.notes import refusal
 from brise.data.readers import Source, read_source, read_sources
+from brise.data.readers.by_ids import NOT_FOUND, Seeking
 from brise.data.subjects.id_column import find_id
-from brise.data.subjects.id_matching import match_ids
+from brise.data.subjects.id_matching import count_shared, match_ids
 from brise.data.subjects.samples import sample_columns
-from brise.data.table import Table
+from brise.data.table import Column, Table
+from brise.errors import InputError
 from brise.phrases import listing
 
-_NARROWEST_TURNED = 5  # columns; fewer names can equal ids by chance
+_MOSTLY = 0.5
+_CODEBOOK_WORDS = ("variable", "field", "item", "question", "column name")
 
 
 def read_tables(sources: Sequence[Source], settings: TableSettings) -> list[Table]:
@@ -27,31 +31,80 @@ def read_tables(sources: Sequence[Source], settings: TableSettings) -> list[Tabl
             files=names,
         )
     tables = read_sources(sources, settings, catalogue)
-    return [_turned_if_needed(table, tables, sources, settings) for table in tables]
+    ids = {table: _lists_of_ids(table, settings) for table in tables} if len(tables) > 1 else {}
+    # The largest first, as the sample sheet is the one to go by.
+    for table in sorted(ids, key=lambda one: -len(one) * len(one.columns)):
+        others = {other: own for other, own in ids.items() if other is not table and not _is_stackable(table, other)}
+        if found := _by_the_ids_of(others, table, ids[table], sources, settings):
+            tables[tables.index(table)] = found
+            del ids[table]
+            ids[found] = _lists_of_ids(found, settings)
+    return tables
 
 
-def _turned_if_needed(table: Table, tables: list[Table], sources: Sequence[Source], settings: TableSettings) -> Table:
-    """A table whose header lists another table's ids has its features in rows."""
-    options = settings.options_for(table.file)
-    if options.layout or table.id_column or len(table.columns) < _NARROWEST_TURNED:
-        return table
-    titles = list(table.by_name)[1:]
-    if not any(_are_ids_of(other, titles, settings) for other in tables if other is not table):
-        return table
-    source = next(source for source in sources if source.name == table.file)
-    turned = replace(options, layout="columns", sheets=(table.sheet,) if table.sheet else None)
-    return replace(read_source(source, turned)[0], name=table.name)
-
-
-def _are_ids_of(table: Table, titles: list[str], settings: TableSettings) -> bool:
+def _lists_of_ids(table: Table, settings: TableSettings) -> list[Column]:
+    """Of its subjects and their samples."""
     ids = find_id(table, settings, set())
-    if ids is None:
+    return [] if ids is None else [ids, *filter(lambda one: names_a_sample(one.name), sample_columns(table, ids))]
+
+
+def _is_stackable(table: Table, other: Table) -> bool:
+    return 2 * len(table.by_name.keys() & other.by_name.keys()) > max(len(table.columns), len(other.columns), 2)
+
+
+def _by_the_ids_of(
+    others: dict[Table, list[Column]],
+    table: Table,
+    own: list[Column],
+    sources: Sequence[Source],
+    settings: TableSettings,
+) -> Table | None:
+    """None if it is better as it was read."""
+    offered = [column for columns in others.values() for column in columns]
+    known = {text for column in offered for text in column.distinct_texts()}
+    shares = (
+        1 - len(match_ids(one.distinct_texts(), known, exact=False).strays) / max(len(one.distinct), 1) for one in own
+    )
+    matching = max(shares, default=0)
+    if matching and (_share_of_numbers(table) > _MOSTLY or matching == 1):
+        return None
+    if any(count_shared(set(one.distinct_texts()), known) for one in own) and not matching:
+        return None  # the others have the longer ids
+    lists = [column.distinct_texts() for column in offered if _names_subjects(column, settings)]
+    found = _read_again(table, lists, sources, settings)
+    return found if found and (not matching or _share_of_numbers(found) > _share_of_numbers(table) + _MOSTLY) else None
+
+
+def _names_subjects(ids: Column, settings: TableSettings) -> bool:
+    """A codebook also lists column names down its side, but not under the name of an id."""
+    if ids.name == settings.id_column:
+        return True
+    if (
+        ids.name.casefold() in WORDS.codebook_headings
+        or names_features(ids.name)
+        or has_word(ids.name, _CODEBOOK_WORDS)
+    ):
         return False
-    for samples in sample_columns(table, ids):
-        if names_a_sample(samples.name) and len(set(titles) & set(samples.distinct_texts())) > len(titles) / 2:
-            return True
-    # A codebook also lists column names down its side, but not under the name of an id.
-    named_like_an_id = names_an_id(ids.name) and ids.name.casefold() not in WORDS.codebook_headings
-    if ids.name != settings.id_column and not named_like_an_id:
-        return False
-    return len(match_ids(titles, ids.distinct_texts(), settings.exact_ids).strays) < len(titles) / 2
+    return names_an_id(ids.name) or all(any(map(str.isdigit, text)) for text in ids.distinct_texts())
+
+
+def _share_of_numbers(table: Table) -> float:
+    return sum(column.levels is None for column in table.columns) / len(table.columns)
+
+
+def _read_again(
+    table: Table, lists: list[list[str]], sources: Sequence[Source], settings: TableSettings
+) -> Table | None:
+    options = settings.options_for(table.file)
+    is_settled = options.layout not in (None, "columns") or options.header_row is not None or options.id_column
+    if not lists or is_settled or table.matrix is not None:
+        return None
+    source = next(source for source in sources if source.name == table.file)
+    given: dict[str, Any] = vars(options) | {"sheets": (table.sheet,) if table.sheet else None}
+    try:
+        found = read_source(source, Seeking(**given, lists_of_ids=tuple(map(tuple, lists))))[0]
+    except InputError as error:
+        if error.message.kind == NOT_FOUND:
+            return None
+        raise
+    return replace(found, name=table.name, sheet=table.sheet)

@@ -191,6 +191,8 @@ def _choice_needed(table: Table, id_name: str, subject: Ints, joining: bool) -> 
             ways += remedies.repeats("visits")
     if not joining:  # rows that are nobody's cannot be matched with another file
         ways += remedies.repeats("independent")
+    for said in (one for one in table.notes if one.kind == "visit-in-id"):
+        advice, ways = f"{said.text} {advice}", [*ways, *said.remedies]
     return refusal(
         "repeated-rows",
         f"{table.file} has several rows for {(rows_of_each > 1).sum():,} of its {len(rows_of_each):,} subjects "

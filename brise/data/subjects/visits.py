@@ -60,7 +60,7 @@ def are_occasions(column: Column) -> bool:
 
 def _are_numbered_in_turn(texts: list[str]) -> bool:
     """T0, T1 and T2 are occasions, where T3 and T4, or IL6 and IL10, are tests, and so are Q1 and Q2."""
-    if has_word(texts[0], WORDS.item_words):
+    if has_word(texts[0], (*WORDS.item_words, *WORDS.feature_words)):
         return False
     return min(int(re.findall(r"\d+", text)[0]) for text in texts) <= 1
 

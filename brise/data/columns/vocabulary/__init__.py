@@ -53,6 +53,7 @@ _FEATURES = re.compile(
 _FEATURE_DESCRIPTION = re.compile(_any_name(WORDS.feature_descriptions))
 _CONTROL_GROUP = re.compile(_any_name(WORDS.control_groups))
 _SURVEY_DESIGN = re.compile(_either(WORDS.survey_design_patterns), re.IGNORECASE)
+_TALLY, _CLERICAL = (re.compile(_either(one)) for one in (WORDS.tally_patterns, WORDS.clerical_patterns))
 _FORM_STATUS = re.compile(_either(WORDS.form_status_patterns))
 
 
@@ -127,3 +128,11 @@ def names_a_form_status(name: str) -> bool:
 
 def describes_survey_design(label: str) -> bool:
     return bool(_SURVEY_DESIGN.search(label))
+
+
+def names_a_tally(name: str) -> bool:
+    return bool(_TALLY.fullmatch(name))
+
+
+def is_clerical(name: str) -> bool:
+    return bool(_CLERICAL.fullmatch(plain_name(name)))

@@ -46,6 +46,13 @@ class Vocabulary:
     feature_endings: Words = ()
     feature_descriptions: Words = ()  # columns that stand beside the subjects in such a table
     control_groups: Words = ()  # as the whole name of a column, which then holds one group's values
+    tally_patterns: Words = ()  # whole names, as written, of what stands among an assay's features and is none
+    flags_of_decoys: Words = ()  # in the name of a column that marks such features
+    best_quantities: Words = ()  # among several families of columns for the same samples, the likeliest first
+    clerical_patterns: Words = ()  # whole names of what describes the record, and not the subject
+    batch_words: Words = ()
+    dose_words: Words = ()  # under which a lone 0 means none
+    label_names: Words = ()  # of the column that names the codes in a list of codes
     modelling_splits: Words = ()
     survey_design_patterns: Words = ()  # anywhere in a column's label
     form_status_patterns: Words = ()  # anywhere in a column's name, with its case

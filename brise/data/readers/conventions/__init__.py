@@ -3,9 +3,11 @@
 from collections.abc import Collection
 
 from brise.data.choices import FileOptions
+from brise.data.readers.by_ids import Seeking, read_by_ids
 from brise.data.readers.conventions import (
     castor,
     cbioportal,
+    code_lists,
     gct,
     geo,
     qiime,
@@ -23,6 +25,7 @@ from brise.data.table import Column, Table
 CONVENTIONS: list[Convention] = [
     castor.CONVENTION,
     cbioportal.CONVENTION,
+    code_lists.CONVENTION,
     gct.CONVENTION,
     geo.CONVENTION,
     qiime.CONVENTION,
@@ -35,6 +38,8 @@ CONVENTIONS: list[Convention] = [
 
 def read_grid(grid: Grid, name: str, options: FileOptions) -> Table:
     """As the first source that recognises the grid reads it, or else as a plain table."""
+    if isinstance(options, Seeking):
+        return read_by_ids(grid, name, options)
     if options.header_row is not None or options.header_rows is not None or not len(grid.cells):
         return grid_to_table(grid, name, options)
     for convention in CONVENTIONS:
