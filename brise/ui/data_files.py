@@ -10,7 +10,7 @@ from brise.data.readers import Source
 from brise.data.readers.spreadsheet import sheet_names
 from brise.data.table import Table
 from brise.phrases import counted
-from brise.ui import session, stages, widgets
+from brise.ui import notices, session, stages, widgets
 
 GUESS = "Guess"
 MOST_OFFERED = 500  # columns of a table, as its id or visit; those stand near the start
@@ -51,6 +51,8 @@ def show(source: Source, read: list[Table]) -> None:
         for number, name in enumerate(_FILE_CHOICES):
             _choice(places[number % _IN_A_ROW], source, name, *_FILE_CHOICES[name])
         names = list(dict.fromkeys(name for table in read for name in list(table.by_name)[:MOST_OFFERED]))
+        for said in (one for table in read for one in table.notes if one.kind == "read-by-ids"):
+            notices.note(said, source.name)
         _long_form(source, names)
         _sheets(source, read)
         others = [other for other in stages.bench().sources if other is not source]

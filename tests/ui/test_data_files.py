@@ -1,4 +1,6 @@
 import files
+import numpy as np
+import pandas as pd
 from dashboard import find, opened
 
 from brise.data.choices import FileOptions
@@ -21,7 +23,7 @@ def test_long_form_can_be_chosen_on_the_data_page():
 def test_every_reading_option_has_a_control():
     app = opened("data", {"a.csv": files.cohort(), "b.csv": files.cohort()[["id"]].assign(site=1)})
     keys = {str(widget.key) for widget in app.selectbox}
-    for name in set(vars(FileOptions())) - {"sheets"}:
+    for name in set(vars(FileOptions())) - {"sheets", "family"}:  # those show where they apply
         assert any(key.startswith(f"{name} ") for key in keys), name
 
 
@@ -34,3 +36,14 @@ def test_refused_files_never_push_out_the_work_and_one_click_brings_it_back():
         assert "is empty" in app.run().error[0].value
     assert not find(app.button, "Go back to the data that was open").click().run().error
     assert (state.bench, state.settings) == (bench, settings)
+
+
+def test_another_family_of_columns_is_a_button_beside_its_file():
+    sheet = files.cohort()[["id", "group"]]
+    titles = [f"{family} {one}" for family in ("LFQ", "Peptides") for one in sheet.id]
+    proteins = pd.DataFrame(np.random.default_rng(0).random((4, 160)), list("ABCD"), titles).reset_index(
+        names="Accession"
+    )
+    app = opened("data", {"sheet.csv": sheet, "proteins.csv": proteins})
+    next(one for one in app.button if "Peptides" in one.label).click().run()
+    assert app.session_state["session"].settings.options_for("proteins.csv").family == "Peptides *"

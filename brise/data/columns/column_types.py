@@ -65,7 +65,7 @@ def profile(column: Column, chosen: str | None, order: tuple[str, ...] | None) -
 
 def _why_bookkeeping(column: Column) -> str | None:
     if not column.assay and vocabulary.is_clerical(column.source_name):
-        return "by its name, it is part of an address or a birth date, or the software's own record"
+        return "by its name it describes the record, as a postcode, a batch or a software version does"
     if column.label and vocabulary.describes_survey_design(column.label):
         return "its label says that it describes the survey or the assay"
     if column.levels and all(level.casefold() in WORDS.modelling_splits for level in column.levels):

@@ -20,6 +20,8 @@ _ROUNDING = 0.01
 def with_tallies_marked(columns: list[Column]) -> list[Column]:
     numbers = [column for column in columns if column.levels is None and not column.doubt]
     why = {column: "it is a tally or a decoy, and no feature" for column in numbers if names_a_tally(column.name)}
+    if 2 * len(why) > len(numbers):  # a program's summary of its own work
+        why = dict.fromkeys(numbers, "it is a tally, and no feature")
     why |= dict.fromkeys(_higher_ranks(numbers), "it is the sum of the lower taxonomic ranks")
     why |= dict.fromkeys(_totals(numbers), "it is the sum of the columns beside it")
     return [replace(column, doubt=why[column]) if column in why else column for column in columns]

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from brise.data.columns.number_blocks import values_of
+from brise.data.columns.number_blocks import known_in, values_of
 from brise.data.kinds.kind import Kind, Prepared, amounts_of
 from brise.data.table import Column
 from brise.phrases import counted
@@ -18,6 +18,9 @@ from brise.types import Floats, Ints
 _FEWEST_COLUMNS = 10
 _MANY_COLUMNS = 50  # fewer may be nutrients, costs or lab values, unless they have the zeros and ones of counts
 _FEW_ONES, _MANY_BLANKS = 0.02, 0.02  # shares of the values
+_OFTEN, _LEAST_DISPERSION, _HIGH_COUNT = 0.25, 0.7, 10
+_FEW_CODES, _MOSTLY_HIGH = 0.08, 0.6  # shares of the columns
+_FEW_PARTLY_FILLED = 0.1  # of the samples
 _WHOLE_IF_ESTIMATED = 0.5  # of the values above 0, where reads were shared out among genes
 _FEWEST_SAMPLES, _CLEAR_Z = 6, 3
 _SMALLEST_DEPTH = 300  # the median total; counts of visits or of drugs have less, and their total matters
@@ -35,6 +38,12 @@ def fits(columns: Sequence[Column]) -> bool:
     if len(columns) < _FEWEST_COLUMNS or any(one.extent.lowest < 0 for one in columns):
         return False
     values, step = _sampled(columns)
+    known = known_in(columns[::step])
+    is_partly_filled = known.any(axis=0) & ~known.all(axis=0)
+    if is_partly_filled.sum() > _FEW_PARTLY_FILLED * known.any(axis=0).sum() and any(
+        one.extent.lowest == 0 for one in columns
+    ):
+        return False  # a sample has all of its counts, where lab values go missing one by one
     values = values[values.any(axis=1)][:, values.any(axis=0)]
     if not values.size or step * np.median(values.sum(axis=1)) < _SMALLEST_DEPTH:
         return False
@@ -43,6 +52,10 @@ def fits(columns: Sequence[Column]) -> bool:
     if (positive % 1 == 0).mean() < (_WHOLE_IF_ESTIMATED if is_long and np.isin([1, 2], positive).all() else 1):
         return False
     if positive.min() > _SMALLEST_COUNT or (highest > highest.max() / 2).mean() > _ALL_THE_RANGE:
+        return False
+    # A count that is often 1 is sometimes 2, and varies at least as much as Poisson's. Yes or no and grades do not.
+    is_code = (means >= _OFTEN) & (values.var(axis=0) < _LEAST_DISPERSION * means) & (highest < _HIGH_COUNT)
+    if is_code.mean() > _FEW_CODES or (not is_long and (highest >= _HIGH_COUNT).mean() < _MOSTLY_HIGH):
         return False
     low, high = np.quantile(means, [0.05, 0.95])
     is_spread = high > _RANGE_OF_MEANS * low and np.median(values.std(axis=0) / means) > _LEAST_VARIATION

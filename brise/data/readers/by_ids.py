@@ -23,6 +23,7 @@ from brise.types import Ints
 _LINES = 40  # rows, and columns, in which ids are looked for
 _LONGEST_CELL = 300
 _FEWEST_IDS, _MOST_OF_THEM = 3, 0.5
+_NEARLY_ALL = 0.8  # of the samples; a better quantity is worth the odd one that was named otherwise
 _OWN_NAMES = 0.7  # the share of the features that a column must tell apart, to name them
 _TOKEN = re.compile(r"[^\W\d_]+|\d+")
 _SHORT_NUMBER = re.compile(r"\d{1,3}")
@@ -116,8 +117,10 @@ def _id_in(text: str, by_key: dict[tuple[str, ...], str], lengths: list[int]) ->
                 before, after = text[:start], text[end:]
                 if length < len(key) and held.isdigit():
                     # Q12 and 12.5 are not subject 12, but X12 is, as R writes it.
-                    is_named = before == "X" or has_word(
-                        before, (*WORDS.person_words, *WORDS.sample_words, *WORDS.best_quantities)
+                    is_named = (
+                        before == "X"
+                        or before.endswith(("/", "\\"))
+                        or has_word(before, (*WORDS.person_words, *WORDS.sample_words, *WORDS.best_quantities))
                     )
                     if is_number(text) or (_SHORT_NUMBER.fullmatch(held) and not is_named):
                         continue
@@ -136,7 +139,7 @@ def _chosen_family(grid: Grid, found: _Found, options: Seeking) -> str:
 
     def rank(around: str) -> tuple[object, ...]:
         words = [not has_word(around, [word]) for word in WORDS.best_quantities]
-        return -len(set(found.families[around].values())), bool(around), *words
+        return len(set(found.families[around].values())) < _NEARLY_ALL * found.subjects, bool(around), *words
 
     return min(found.families, key=rank)
 

@@ -20,9 +20,8 @@ from brise.types import Ints
 
 HEADER_ROWS, NO_HEADER = "header-rows", "no-header"
 _FEWEST_ROWS_UNDER_UNITS = 3
-_OF_A_KEY = re.compile(
-    r"(key|legend|cod(es?|ing))\b.{0,20}" r"|-?\w{1,4} ?= ?[^\W\d].*|\d\d? ?[:-] ?[^\W\d]{3}.*", re.IGNORECASE
-)
+_KEY_HEADING = re.compile(r"(key|legend|cod(es|ing)|codebook)( (to|for|of) .{1,20})?:?", re.IGNORECASE)
+_OF_A_KEY = re.compile(r"-?\w{1,4} ?= ?[^\W\d].*|\d\d? ?[:-] ?[^\W\d]{3}.*")
 _REMARK_SIGNS = "#*(-=`"
 
 
@@ -120,6 +119,10 @@ def _without_other_rows(grid: Grid, header: Header, rows: Ints, options: FileOpt
     if options.summary_rows != "use" and len(rest := rows[~np.isin(rows, list(dropped))]):
         summaries = summary_rows(cells, rest, by_values=not turned)
         dropped |= dict.fromkeys(summaries, "a summary")
+    for row in rows[max(len(rows) - ROWS_JUDGED, len(rows) // 2) :]:
+        if all(map(_KEY_HEADING.fullmatch, filter(None, cells.row(row)))) and cells.width > 1:
+            dropped |= dict.fromkeys(rows[rows >= row].tolist(), "a key to the codes")
+            break
     for row in rows[:0:-1]:  # upwards, until a row is a subject
         if row not in dropped and not _is_remark(cells.row(row), merged=grid.typed):
             break

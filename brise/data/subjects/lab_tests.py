@@ -34,7 +34,7 @@ def lab_tests(table: Table, form: LongForm, settings: TableSettings, notes: list
     """One name in two specimens or two units is two tests, since their values must never meet in a mean."""
     others = [column for column in table.columns if column not in (form.test, form.result)]
     unit = max(unit_columns(others), key=lambda one: _shared_start(one, form.result), default=None)
-    specimen = next(iter(named(others, WORDS.specimen_patterns)), None)
+    specimen = next(iter(named(others, WORDS.specimen_patterns + WORDS.view_patterns)), None)
     titles = [one for one in named(others, WORDS.test_patterns + WORDS.weak_test_patterns) if one.levels]
     title_of_row = titles[0].texts() if titles else np.full(len(table), None)
     rows = pd.DataFrame({

@@ -104,15 +104,16 @@ def guess_long_form(table: Table, subject: Ints) -> LongForm | None:
             continue
         has_own_units = any(one_value_each(unit, test.values) for unit in units)
         may_go_by_scale = bool(results) or test in plain or len(test.distinct) >= _FEWEST_UNNAMED_TESTS
-        is_plain_enough = test.levels is not None and (test in plain or _is_once_for_each(test, subject))
+        is_plain_enough = test.levels is not None and (test in plain or _is_once_for_each(test, subject, changing))
         if is_plain_enough or has_own_units or (may_go_by_scale and _scales_differ(test, measured[0])):
             return LongForm(test, measured[0])
     return None
 
 
-def _is_once_for_each(test: Column, subject: Ints) -> bool:
+def _is_once_for_each(test: Column, subject: Ints, beside: list[Column]) -> bool:
     """As an assay's features are, which may all share one scale."""
-    pairs = pd.DataFrame({"subject": subject, "test": test.values})
+    views = [one for one in named(beside, WORDS.view_patterns) if one is not test]
+    pairs = pd.DataFrame(np.column_stack([subject, test.values, *(one.values for one in views)]))
     is_many = len(test.distinct) >= _FEWEST_FEATURES or vocabulary.names_features(test.name)
     return is_many and len(pairs) > _MOSTLY * (subject.max() + 1) * len(test.distinct) and not pairs.duplicated().any()
 

@@ -8,7 +8,7 @@ import pandas as pd
 from brise.data import remedies
 from brise.data.columns.column_types import Profile
 from brise.data.columns.row_numbers import Numbering, has_numbering_name
-from brise.data.columns.vocabulary import names_an_id
+from brise.data.columns.vocabulary import names_an_id, names_an_outcome
 from brise.data.notes import note, warning
 from brise.data.subjects.id_column import may_repeat_subjects, names_subjects
 from brise.data.subjects.likeness import names_matched_sets
@@ -74,7 +74,7 @@ def rising_columns(profiles: dict[str, Profile]) -> list[Message]:
     rising = [
         name
         for name, one in profiles.items()
-        if one.left_out is Numbering.RISING and not has_numbering_name(one.column)
+        if one.left_out is Numbering.RISING and not (has_numbering_name(one.column) or names_an_outcome(name))
     ]
     text = (
         f"Left out for rising down the file like a row number: {listing(rising)}. "

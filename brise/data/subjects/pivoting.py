@@ -19,7 +19,6 @@ from brise.messages import Message, Remedy
 from brise.phrases import counted, listing
 from brise.types import Ints
 
-_VIEWS = ["view|modality|omics?|layer|datatype"]  # a column that names each feature's modality
 LONG_FORM = "long-form"  # the kind of the note that tells of it
 
 
@@ -64,8 +63,7 @@ def pivot(table: Table, id_column: Column | None, subject: Ints, form: LongForm,
     kept = _describing_subjects(others, id_column, subject, time, results)
     columns = [_moved(column, np.arange(len(table)), place) for column in kept]
     names = unique_names([*(column.name for column in kept), *(test.name for test in tests)])[len(kept) :]
-    views = (one for one in named(others, _VIEWS) if one.known.all() and one_value_each(one, form.test.values))
-    view = next(views, None)
+    view = next((one for one in named(others, WORDS.view_patterns) if one.known.all()), None)
     for test, name in zip(tests, names, strict=True):
         origin = view.text_of(view.values[test.rows[0]]) if view else ""
         found = results.of(test, name, notes)

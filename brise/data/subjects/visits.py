@@ -20,6 +20,7 @@ from brise.types import Ints
 _DAYS_IN = {"minute": 1 / 1440, "hour": 1 / 24, "day": 1, "week": 7, "month": 30.4, "year": 365}
 _DAYS = {word: _DAYS_IN[unit] for word, unit in WORDS.time_units.items()}
 _STARTS = dict.fromkeys(WORDS.screening, -0.002) | dict.fromkeys(WORDS.baseline, -0.001)  # just before day 0
+_STARTS |= {"pre": -0.001, "post": float("inf")}
 # A dash straight after a letter joins, as in V-1. Elsewhere it is a minus, as in Day -1.
 _TIME = re.compile(
     r"(?P<before>[^\W\d_]*)[ _]*(?P<minus>(?<![^\W\d_])-)?-?(?P<number>\d+\.?\d*)[ _]*(?P<after>[^\W\d_]*)"

@@ -11,7 +11,7 @@ from brise.data.table import Column, Table, natural_key
 from brise.messages import Remedy
 
 _ID_AND_VISIT = re.compile(
-    r"(.*\d.*?)[-_./ ]+((?:ses|session|visit|vis|v|mr|scan|wave|week|wk|month|day|tp|t|y|m|d|fu)[-_. ]?\d+"
+    r"(.*\d.*?)[-_./ ]+((?:ses|session|visit|vis|v|mr|scan|wave|week|wk|month|day|tp|t|fu)[-_. ]?\d+"
     r"|ses-\w+|baseline|bl|follow[-_ ]?up\d*|pre|post)",
     re.IGNORECASE,
 )
@@ -30,6 +30,7 @@ def with_visits_apart(table: Table, ids: Column | None, settings: TableSettings)
         for text, found in zip(texts, map(_ID_AND_VISIT.fullmatch, texts), strict=True)
     ]
     people, visits = zip(*parts, strict=True) if parts else ((), ())
+    visits = tuple(visit and re.sub(r"^ses-(?=\D)", "", visit) for visit in visits)  # so that "pre" is known
     count, kinds = len(set(people)), len(set(visits))
     if not max(_FEWEST_PEOPLE, len(texts) / _MOST_VISITS, kinds) <= count < len(texts):
         return table, ids

@@ -275,3 +275,13 @@ def test_a_few_nutrients_are_no_counts_and_shares_of_unknown_depth_can_warn():
     assert set(kinds(pd.DataFrame(nutrients, columns=SYMBOLS[:14]))) == {"table"}
     modelled = shares(deep() * RNG.uniform(0.5, 2, (40, 60)))
     assert "unequal-zeros" in {check.kind for check in analysed(modelled).checks}
+
+
+def test_cell_counts_that_go_missing_one_by_one_are_no_assay():
+    table = deep().iloc[:, :20]
+    assert set(kinds(table.mask(RNG.random(table.shape) < 0.1))) == {"table"}
+
+
+def test_yes_or_no_beside_a_weight_and_a_time_is_no_assay():
+    signs = pd.DataFrame(RNG.random((40, 9)) < 0.3, columns=SYMBOLS[:9]).astype(int)
+    assert set(kinds(signs.assign(NODES=RNG.poisson(3, 40), BWT=RNG.integers(900, 4500, 40)))) == {"table"}

@@ -48,7 +48,7 @@ def test_tables_of_one_name_are_told_apart_by_their_folders():
     ("members", "method", "message"),
     [
         ({"a.csv": bytes(6000), "b.csv": bytes(6000)}, zipfile.ZIP_DEFLATED, "when unpacked"),
-        ({"scan.png": "x"}, zipfile.ZIP_DEFLATED, "no file that is named like a table"),
+        ({"scan.png": "x"}, zipfile.ZIP_DEFLATED, "no table in it"),
         ({"a.csv": "id,x"}, zipfile.ZIP_BZIP2, "packed in a way"),
         ({"[Content_Types].xml": "", "word/document.xml": ""}, zipfile.ZIP_DEFLATED, "a document"),
     ],

@@ -229,3 +229,30 @@ def test_first_names_coarse_equal_rows_and_a_file_of_some_subjects_draw_no_warni
     named = table[:34].assign(name=[*first_names, *first_names[:4]])[["name", *table]]
     both = {"a.csv": SHEET[:16], "b.csv": VALUES[8:].rename_axis("sample_id").reset_index()}
     assert not [note.kind for one in (table, named, both) for note in files.dataset(one).notes if note.warning]
+
+
+def test_features_of_one_name_in_two_views_stay_apart():
+    long = VALUES.rename_axis(index="sample_id", columns="feature").stack().rename("value").reset_index().merge(SHEET)
+    cohort = files.bench(pd.concat([long.assign(view="serum"), long.assign(view="urine", value=-long.value)])).cohort(
+        SETTINGS
+    )
+    assert {block.spec.name: len(block.spec.columns) for block in cohort.blocks} == {"serum": 5, "urine": 5}
+
+
+def test_a_long_export_is_read_beside_its_limits_and_plates():
+    long = VALUES.rename_axis(index="sample_id", columns="Assay").stack().rename("NPX").reset_index().merge(SHEET)
+    plates = np.repeat(["P1", "P2"], 60)
+    assert compared(long.assign(PlateID=plates, LOD=long.Assay.map(len) ** 3 + (plates == "P1"))).equals(VALUES)
+
+
+def test_a_key_may_have_several_cells_in_a_row():
+    table = files.csv(SHEET.assign(sex=[1, 2, 2] * 8, crp=VALUES.urea.to_numpy())) + "Key,,,\n1,male,,\n2,female,,\n"
+    assert files.dataset(table).ids == IDS
+
+
+def test_pre_comes_before_post_in_any_order_of_rows():
+    table = pd.concat(
+        SHEET.assign(sample_id=SHEET.sample_id + f"_ses-{when}", score=VALUES[name].to_numpy())
+        for when, name in (("post", "urea"), ("pre", "serine"))
+    )
+    assert compared(table, repeats="first")["score"].tolist() == VALUES["serine"].tolist()

@@ -50,6 +50,7 @@ class Vocabulary:
     flags_of_decoys: Words = ()  # in the name of a column that marks such features
     best_quantities: Words = ()  # among several families of columns for the same samples, the likeliest first
     clerical_patterns: Words = ()  # whole names of what describes the record, and not the subject
+    view_patterns: Words = ()  # of the column that names each feature's modality, in a long table
     batch_words: Words = ()
     dose_words: Words = ()  # under which a lone 0 means none
     label_names: Words = ()  # of the column that names the codes in a list of codes

@@ -25,7 +25,6 @@ from brise.data.table import Column, Table
 CONVENTIONS: list[Convention] = [
     castor.CONVENTION,
     cbioportal.CONVENTION,
-    code_lists.CONVENTION,
     gct.CONVENTION,
     geo.CONVENTION,
     qiime.CONVENTION,
@@ -33,6 +32,7 @@ CONVENTIONS: list[Convention] = [
     redcap.CONVENTION,
     redcap_labelled.CONVENTION,
     surveymonkey.CONVENTION,
+    code_lists.CONVENTION,  # last, as a source knows its own lists better
 ]
 
 
