@@ -37,7 +37,9 @@ def browser() -> None:
     with tempfile.TemporaryDirectory() as folder, serve() as address, sync_playwright() as playwright:
         file = Path(folder) / "adni.csv"
         file.write_bytes(gzip.decompress((ROOT / "assets/demos/adni_simulated.csv.gz").read_bytes()))
-        visitor = Visitor(playwright.chromium.launch(executable_path=find_chromium(playwright)), address).open()
+        visitor = Visitor(
+            playwright.chromium.launch(executable_path=find_chromium(playwright, "chromium-headless-shell")), address
+        ).open()
         visitor.settle()
         with timed(f"Upload of {file.stat().st_size / 1e6:.0f} MB to the verdict", "text=evidence that", "about 5"):
             visitor.uploads(file)

@@ -61,7 +61,7 @@ def walk(visitor: Visitor) -> None:
 def main() -> None:
     FOLDER.mkdir(exist_ok=True)
     with serve() as address, sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=find_chromium(playwright))
+        browser = playwright.chromium.launch(executable_path=find_chromium(playwright, "chromium-headless-shell"))
         walk(Visitor(browser, address, height=LAPTOP_HEIGHT).open())
         browser.close()
 
