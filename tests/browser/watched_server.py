@@ -13,11 +13,11 @@ from xmlrpc.server import SimpleXMLRPCServer
 
 from streamlit import runtime
 
+from brise.analysis.outcome import Outcome
 from brise.analysis.workbench import Workbench
 from brise.data.cohort.cohort import Cohort
 from brise.data.readers import Source
 from brise.data.subjects.dataset import Dataset
-from brise.library import Analysis
 from brise.ui import reloading
 from brise.ui.launch import launch
 
@@ -57,7 +57,7 @@ def held():
 
 
 if __name__ == "__main__":
-    for kind in (Source, Workbench, Dataset, Cohort, Analysis):
+    for kind in (Source, Workbench, Dataset, Cohort, Outcome):
         watch(kind)
     tempfile.SpooledTemporaryFile.rollover = lambda _: written_to_disk.append("temporary file")
     reloading._keeper._clock = lambda: now

@@ -79,7 +79,7 @@ def _container(content: bytes, suffix: str) -> str:
     """Its format, and the way from that to a table."""
     is_hdf5 = content.startswith(b"\x89HDF\r\n")
     if re.match(rb"(?s)\s*\{.{0,2000}Biological Observation Matrix", content) or (is_hdf5 and suffix == ".biom"):
-        return "a BIOM file. Convert it with: biom convert -i table.biom -o table.tsv --to-tsv"
+        return "a BIOM file. Turn it into a TSV file with the command biom convert"
     if is_hdf5 and suffix in (".h5ad", ".h5mu"):
         return (
             'an AnnData file. In Python, save its tables with data.to_df().to_csv("values.csv") and '
