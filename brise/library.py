@@ -21,6 +21,7 @@ from brise.data.cohort.groups import TWO_GROUPS
 from brise.errors import InputError, within_memory
 from brise.messages import Message, in_full
 from brise.phrases import against, listing
+from brise.present.joint import joint_table
 from brise.present.methods import methods_paragraph
 from brise.present.pairs import comparison_numbers
 from brise.present.results import results_paragraph
@@ -187,7 +188,7 @@ class Analysis(_View):
 
 
 class Several(_View):
-    """Several groups, compared pair by pair."""
+    """Several groups, compared together and pair by pair."""
 
     def __repr__(self) -> str:
         return f"<Several groups: {visible(self.verdict)}>"
@@ -196,6 +197,11 @@ class Several(_View):
     def comparisons(self) -> pd.DataFrame:
         """A row per pair. One that could not be compared has no numbers, and a `reason`."""
         return comparison_numbers(self._described)
+
+    @property
+    def variables(self) -> pd.DataFrame:
+        """By the test of trend or of all groups, the clearest first. Empty where the pairs give the verdict."""
+        return joint_table(self.outcome.joint) if self.outcome.joint else pd.DataFrame()
 
     def pair(self, a: object, b: object) -> Analysis:
         """The full result for two of the groups, whose verdict rests on the adjusted p-value.
@@ -248,7 +254,8 @@ def analyse_groups(
 
     Args:
         data, progress: as for `analyse`.
-        settings: the groups are all values of its `group` column, or those in `among` or `levels`.
+        settings: the groups are all values of its `group` column, or those in `among` or `levels`. With
+            `trend`, the verdict is on a trend along their order.
         reference: the group that each other one is compared with. Without one, all pairs are compared.
 
     Returns:

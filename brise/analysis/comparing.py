@@ -14,6 +14,7 @@ from brise.analysis.conclusion import Conclusion, WithoutBlanks, confirms, pvalu
 from brise.analysis.correction import Correction, holm, over_all_pairs, permutations_for
 from brise.analysis.design_remedies import with_remedies
 from brise.analysis.first_look import Look, changes_between
+from brise.analysis.joint import JointTests, joint_tests
 from brise.analysis.naming import renamed_test
 from brise.analysis.outcome import Contrast, Outcome, Size
 from brise.analysis.selection import Links
@@ -76,7 +77,7 @@ def compare_pairs(
     first_looks: Mapping[frozenset[str], Look],
     search_deeply: bool,
     progress: Progress,
-) -> dict[Places, Contrast | Message]:
+) -> tuple[dict[Places, Contrast | Message], JointTests]:
     """Which pairs can be compared does not depend on their values, so the correction counts only those."""
     ready = {places: one for places, one in setups.items() if isinstance(one, Setup)}
     asked, is_wide = next(iter(ready.values())).settings, any(one.study.is_wide for one in ready.values())
@@ -90,13 +91,16 @@ def compare_pairs(
     require_some(found, whole.groups)
     results = {places: one for places, one in found.items() if isinstance(one, Result)}
     corrections = holm([pvalue_of_a_difference(result, settings) for result in results.values()])
+    joint = joint_tests(whole, [one.cohort for one in ready.values()], settings, progress)
+    if joint.all_groups:  # so that no pair differs unless some groups do
+        corrections = [replace(one, pvalue=max(one.pvalue, joint.all_groups.pvalue)) for one in corrections]
     for done, ((places, result), correction) in enumerate(zip(results.items(), corrections, strict=True)):
         one = ready[places]
         found[places] = _second_looks(
             _contrast(one, places, result, correction if one.cohort.part_of else None, first_looks),
             _share_of(progress, done, len(results)),
         )
-    return found
+    return found, joint
 
 
 def _share_of(progress: Progress, done: int, count: int) -> Progress:
@@ -134,9 +138,10 @@ def _second_looks(one: Contrast, progress: Progress) -> Contrast:
     conclusion = replace(one.conclusion, without_blanks=_without_blanks(one))
     selection = Links.of(one.cohort, one.study, one.settings.runs_overall).selection()
     sizes = unequal_cluster_sizes(one.cohort)
-    overall = _overall_test(one, progress) if selection or sizes else one.overall
+    uneven = any(block.prepared.is_uneven for block in one.cohort.brise_blocks)
+    overall = _overall_test(one, progress) if selection or sizes or uneven else one.overall
     if overall and confirms(overall, one.study, one.settings.alpha) is False:
-        conclusion = replace(conclusion, selection=selection, cluster_sizes=sizes)
+        conclusion = replace(conclusion, selection=selection, cluster_sizes=sizes, uneven_visits=uneven)
     return replace(one, conclusion=conclusion, overall=overall)
 
 

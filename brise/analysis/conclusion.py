@@ -19,6 +19,7 @@ class Reservation(StrEnum):
     SELECTIVE_TESTING = "selective-testing"
     BLANK_ADJUSTERS = "blank-adjusters"
     UNEQUAL_CLUSTERS = "unequal-clusters"
+    UNEQUAL_FOLLOW_UP = "unequal-follow-up"
 
 
 class Standing(StrEnum):
@@ -39,13 +40,14 @@ class WithoutBlanks(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Conclusion:
-    """The overall test needs no second look. The last three fields are what one finds beside the other tests."""
+    """The overall test needs no second look. The last four fields are what one finds beside the other tests."""
 
     pvalue: float  # the primary test's, adjusted if this is one of several comparisons
     is_finding: bool  # the groups are further apart than chance, if the test's assumptions hold
     too_alike: bool
     selection: Selection | None = None  # selective testing, where the overall test does not confirm the finding
     cluster_sizes: tuple[float, float] | None = None  # likewise: the groups' means, if they differ
+    uneven_visits: bool = False  # likewise
     without_blanks: WithoutBlanks | None = None
 
     @classmethod
@@ -61,6 +63,7 @@ class Conclusion:
             Reservation.SELECTIVE_TESTING: self.selection,
             Reservation.BLANK_ADJUSTERS: self.without_blanks and not self.without_blanks.stands,
             Reservation.UNEQUAL_CLUSTERS: self.cluster_sizes,
+            Reservation.UNEQUAL_FOLLOW_UP: self.uneven_visits,
         }
         return [reservation for reservation, holds in applies.items() if holds]
 

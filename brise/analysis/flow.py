@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from brise.analysis.outcome import Contrast
+from brise.analysis.outcome import Contrast, Outcome
 from brise.analysis.settings import Settings
 from brise.analysis.study_design import analysed, lacking
 from brise.data.cohort.cohort import Cohort
@@ -83,7 +83,7 @@ def steps(cohort: Cohort, study: Study, result: Result) -> list[Step]:
             found.append(Step(heading, reason, by_group, int(who.sum())))
 
     grouped = groups.in_x | groups.in_y
-    add("Subjects read", np.ones_like(grouped))
+    add(f"{cohort.dataset.unit.capitalize()}s read", np.ones_like(grouped))
     add("Left out", ~groups.column.known, reason="no group label")
     add("Left out", groups.column.known & ~grouped, reason="in another group")
     add("In the two groups", grouped, groups.in_x)
@@ -118,3 +118,10 @@ def fates(cohort: Cohort, study: Study, result: Result) -> np.ndarray:
         for reason, who in _lost_to_brise(cohort, study, result).items():
             fate[cohort.rows[who]] = OVERALL_ALONE + reason
     return fate
+
+
+def analysed_in_all(outcome: Outcome) -> Bools:
+    """Over the whole cohort: whom the verdict rests on."""
+    if outcome.joint:
+        return np.isin(outcome.cohort.rows, outcome.joint.rows)
+    return outcome.in_any_pair(behind_the_verdict)

@@ -64,7 +64,7 @@ def left_out_columns(cohort: Cohort, study: Study, result: Result) -> list[LeftO
         (
             on_distances,
             Why.PATTERNS,
-            tuple(name for one in cohort.blocks if not one.spec.in_brise for name in one.spec.columns),
+            tuple(name for one in cohort.blocks if not one.spec.in_brise for name in one.variables),
         ),
         (on_distances, Why.NOTHING_TO_COMPARE, _kept_columns(uncompared)),
         (("v",), Why.RARE_PATTERNS, _kept_columns([block for block in in_c if block not in in_v])),
@@ -86,7 +86,7 @@ def _blocks_compared(cohort: Cohort, study: Study, result: Result, counts: str) 
 
 
 def _kept_columns(blocks: list[Block]) -> tuple[str, ...]:
-    return tuple(name for block in blocks for name in block.spec.columns if name not in block.set_aside)
+    return tuple(name for block in blocks for name in block.variables if name not in block.set_aside)
 
 
 def _uncompared_variables(cohort: Cohort, overall: Overall) -> tuple[str, ...]:

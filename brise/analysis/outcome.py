@@ -11,6 +11,7 @@ import numpy as np
 from brise.analysis.conclusion import Conclusion, Standing, confirms, primary_pvalue, shuffles_of
 from brise.analysis.correction import Correction, over_all_pairs
 from brise.analysis.first_look import Changed, Look
+from brise.analysis.joint import JointTest
 from brise.analysis.left_out import LeftOut, left_out_columns
 from brise.analysis.settings import EXTENSIONS, Settings, pinned
 from brise.analysis.setup import Places, Setup
@@ -160,6 +161,13 @@ class Outcome:
     checks: list[Message]
     inputs: dict[str, str]  # SHA-256 by file name
     credit: str
+    trend: JointTest | None = None
+    all_groups: JointTest | None = None
+
+    @property
+    def joint(self) -> JointTest | None:
+        """The test of several groups together that gives the verdict. Without one, the pairs give it."""
+        return self.trend or self.all_groups
 
     @cached_property
     def contrasts(self) -> list[Contrast]:
@@ -171,15 +179,19 @@ class Outcome:
         return self.contrasts[0] if len(self.cells) == 1 else None
 
     def of_pair(self, one: Contrast) -> "Outcome":
-        return replace(self, settings=one.settings, cohort=one.cohort, cells=[one], checks=one.checks)
+        return replace(
+            self, settings=one.settings, cohort=one.cohort, cells=[one], checks=one.checks, trend=None, all_groups=None
+        )
 
     @property
     def pvalue(self) -> float:
-        """Whether any differ: the smallest adjusted p-value. So it is under the level just when some pair's is."""
-        return min(one.pvalue for one in self.contrasts)
+        """The joint test's, or else the smallest adjusted one."""
+        return self.joint.pvalue if self.joint else min(one.pvalue for one in self.contrasts)
 
     @property
     def standing(self) -> Standing:
+        if self.joint:
+            return Standing.DIFFERS if self.joint.differs else Standing.NO_EVIDENCE
         return min((one.standing for one in self.contrasts), key=list(Standing).index)
 
     @property
@@ -214,6 +226,8 @@ class Outcome:
     @cached_property
     def standing_out(self) -> Counter[str]:
         """In how many pairs each column does. Of those with equal counts, the clearest come first."""
+        if self.joint:
+            return Counter(self.joint.standing_out["column"])
         return Counter(column for where in self.variable_tests for column in where.standing_out["column"])
 
     @property

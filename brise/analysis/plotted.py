@@ -29,6 +29,8 @@ def analysed_subjects(outcome: Outcome) -> Plotted:
     if outcome.only:
         return analysed_in(outcome.only)
     subjects = np.flatnonzero(outcome.in_any_pair(lambda one: analysed(one.study, bool(one.result.overall))))
+    if outcome.joint:
+        subjects = np.flatnonzero(np.isin(outcome.cohort.rows, outcome.joint.rows))
     return _plotted(outcome.cohort, subjects, outcome.cohort.used)
 
 

@@ -38,7 +38,7 @@ def _new_fields(change: Change, settings: Settings) -> dict[str, Any]:
     if name in _OTHER_WAY_TO_GROUP and value is not None:
         return {name: value, _OTHER_WAY_TO_GROUP[name]: None}
     if name == "all_pairs" and value:
-        return {name: True, "reference": None, "levels": None, "cut": None}
+        return {name: True, "reference": None, "trend": False, "levels": None, "cut": None}
     if name == "modalities" and value is None:
         return {name: None, "patchy": ()}  # a new proposal finds its own
     if name not in _LISTS_OF_NAMES:

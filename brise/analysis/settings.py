@@ -19,7 +19,14 @@ _FIRST_RELEASE = "0.1.0"  # its files do not name their release
 TEST_NAMES = {"c": "BRISE-c", "v": "BRISE-v", "overall": "the overall test", "adaptive": "the adaptive test"}
 EXTENSIONS = ("overall", "adaptive")  # this project's tests; the other two are the paper's
 # What goes with the column of the groups.
-NO_GROUPS: dict[str, Any] = {"levels": None, "cut": None, "all_pairs": False, "reference": None, "among": ()}
+NO_GROUPS: dict[str, Any] = {
+    "levels": None,
+    "cut": None,
+    "all_pairs": False,
+    "reference": None,
+    "trend": False,
+    "among": (),
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,6 +51,7 @@ class Settings(StudySettings):
     Args:
         group: the column that holds the groups.
         levels: the two groups' values, if it has more; each may be a list of values to merge.
+        trend: for `analyse_groups`, test for a trend along the column's order, or that of `among`.
         exclude: columns to leave out.
         strata: columns to adjust for, numbers or categories.
         matched: the column that names each subject's matched set, or the person measured twice.
@@ -121,6 +129,8 @@ class Settings(StudySettings):
         values = stored["settings"]
         if isinstance(values, dict) and values.get("strata") and "adjustment" not in values:
             values = values | {"adjustment": "quartiles"}  # saved before numbers were adjusted for as numbers
+        if isinstance(values, dict) and values.get("repeats") == "visits" and stored["version"] < VERSION:
+            values = values | {"repeats": "per-visit"}  # saved before visits were followed as a course
         return replace(cls.from_dict(values), saved_by=storable(str(stored.get("release", _FIRST_RELEASE))))
 
     @classmethod

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,9 +12,11 @@ from brise.data.cohort.cohort import WHOLE, Cohort, SeveralCohort
 from brise.data.cohort.readings import Readings
 from brise.stats.compare import run_tests
 from brise.stats.geometry.metrics import Metric
+from brise.stats.geometry.modality import Modality
 from brise.stats.geometry.neighbours import count_edges
 from brise.stats.results import Result
-from brise.stats.study import Study, is_wide
+from brise.stats.study import Study
+from brise.stats.subjects import Subjects, is_wide
 from brise.types import Ints, Progress, silent
 
 LARGEST_FREE_K = 50  # neighbours are searched this deep, so that any k up to it needs no new distances
@@ -59,23 +62,31 @@ class Setup:
 
 
 def build_study(cohort: Cohort, settings: Settings) -> Study:
+    modalities, more = _for_the_engine(cohort, settings)
+    return Study(modalities, cohort.labels, min_per_group=settings.min_per_group, in_brise=cohort.brise_names, **more)
+
+
+def build_subjects(cohort: Cohort, settings: Settings) -> Subjects:
+    modalities, more = _for_the_engine(cohort, settings)
+    return Subjects(modalities, np.argmax([side.members for side in cohort.sides], axis=0), **more)
+
+
+def _for_the_engine(cohort: Cohort, settings: Settings) -> tuple[dict[str, Modality], dict[str, Any]]:
     covariates = {
         one.name: one.values if one.levels is None else pd.Categorical(one.texts()) for one in cohort.covariates
     }
-    return Study(
-        {block.spec.name: block.for_engine() for block in cohort.blocks},
-        cohort.labels,
-        strata=cohort.stratum_labels,
-        covariates=pd.DataFrame(covariates) if covariates else None,
-        matched=cohort.matched.texts() if cohort.matched else None,
-        clusters=cohort.clusters.texts() if cohort.clusters else None,
-        balance=settings.balance,
-        min_per_group=settings.min_per_group,
-        in_brise=cohort.brise_names,
-        recorded=cohort.recorded(),
-        keys={block.spec.name: block.spec.identity for block in cohort.blocks},
-        metric_of=partial(_common_metric, cohort.part_of, cohort.rows, settings.balance) if cohort.part_of else None,
-    )
+    whole = cohort.part_of
+    return {block.spec.name: block.for_engine() for block in cohort.blocks}, {
+        "strata": cohort.stratum_labels,
+        "covariates": pd.DataFrame(covariates) if covariates else None,
+        "matched": cohort.matched.texts() if cohort.matched else None,
+        "clusters": cohort.clusters.texts() if cohort.clusters else None,
+        "balance": settings.balance,
+        "recorded": cohort.recorded(),
+        "estimated": {block.spec.name: block.prepared.changes for block in cohort.blocks if block.prepared.courses},
+        "keys": {block.spec.name: block.spec.identity for block in cohort.blocks},
+        "metric_of": partial(_common_metric, whole, cohort.rows, settings.balance) if whole else None,
+    }
 
 
 def _common_metric(whole: SeveralCohort, rows: Ints, balance: bool, name: str, first: Ints) -> Metric:

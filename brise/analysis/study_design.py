@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from brise.data.cohort.cohort import Cohort
+from brise.data.cohort.cohort import AnyCohort, Cohort
 from brise.phrases import counted, listing
 from brise.stats.design.design import Design
 from brise.stats.effects.descriptive import goes_with_groups
@@ -15,10 +15,16 @@ def has_design(cohort: Cohort) -> bool:
     return bool(cohort.covariates or cohort.matched or cohort.clusters)
 
 
+def has_visits(cohort: AnyCohort) -> bool:
+    return any(block.prepared.courses for block in cohort.blocks)
+
+
 def in_brief(cohort: Cohort) -> list[str]:
     """Phrases such as "adjusted for age", to follow a test's name."""
     adjusters = [f"bands of {one.name}" if one in cohort.banded else one.name for one in cohort.adjusters]
     said = [f"adjusted for {listing(adjusters)}"] if adjusters else []
+    if any(block.prepared.given_baseline for block in cohort.blocks):
+        said.append("given the baseline")
     if cohort.matched:
         said.append(f"matched by {cohort.matched.name}")
     if cohort.clusters:
@@ -50,7 +56,8 @@ def units_among(cohort: Cohort, who: Bools) -> str:
     x, y = cohort.groups.names
     if cohort.clusters:
         of_x, of_y = (len(np.unique(cohort.clusters.values[who & side])) for side in (cohort.in_x, ~cohort.in_x))
-        return f"{of_x + of_y:,} clusters ({of_x:,} of “{x}” and {of_y:,} of “{y}”)"
+        noun = "subjects" if cohort.clusters.name == cohort.dataset.kept_apart_by else "clusters"
+        return f"{of_x + of_y:,} {noun} ({of_x:,} of “{x}” and {of_y:,} of “{y}”)"
     if cohort.matched:
         sizes = np.unique(cohort.matched.values[who], return_counts=True)[1]
         return counted(len(sizes), "matched pair" if (sizes == 2).all() else "matched set")

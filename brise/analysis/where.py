@@ -1,6 +1,6 @@
 """Where the groups differ. Sentences, tables and charts all take from here what stands out, so they agree."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -11,7 +11,7 @@ import pandas as pd
 from brise.analysis.conclusion import Conclusion
 from brise.analysis.settings import Settings
 from brise.data.cohort.cohort import Cohort
-from brise.data.columns.column_types import label_of
+from brise.data.columns.column_types import Profile, label_of
 from brise.stats.results import Adaptive, Overall, Result
 
 _POINTS = ["points", "points_low", "points_high"]
@@ -60,10 +60,7 @@ class Where:
             name: table[name].where(~in_points, table[points]).astype(float)
             for name, points in zip(("effect", "low", "high"), _POINTS, strict=True)
         }
-        places, variables = pd.factorize(table["variable"])  # most have two rows, and there may be 100,000
-        columns = [self._column_of(variable) for variable in variables.tolist()]
-        labels = list(map(self._labelled, variables.tolist(), columns))
-        label, column = (pd.Series(pd.array(one, dtype=str)[places], table.index) for one in (labels, columns))
+        label, column = labels_and_columns(table["variable"], self.cohort.dataset.profiles)
         return table.drop(columns=_POINTS).assign(
             **sizes,
             label=label.mask(in_points & is_column, label + " (higher value)"),
@@ -96,18 +93,6 @@ class Where:
         found = map(Tested, pvalues, is_small, is_small & (rows["kind"] == "spread"), rows["stands_out"])
         return dict(zip(rows["column"], found, strict=True))
 
-    def _column_of(self, variable: str) -> str:
-        """A variable is a column, or a column and one of its levels."""
-        column = variable
-        while column and column not in self.cohort.dataset.profiles:
-            column = column.rpartition(" = ")[0]
-        return column or variable
-
-    def _labelled(self, variable: str, column: str) -> str:
-        """As Table 1 has it."""
-        one = self.cohort.dataset.profiles.get(column)
-        return label_of(one) + variable.removeprefix(column) if one else variable
-
     @cached_property
     def grid(self) -> pd.DataFrame:
         """With `stands_out`. `wider_in` is blank unless the cell stands out and none of its variables points back."""
@@ -121,6 +106,20 @@ class Where:
             for cell in table.itertuples()
         ]
         return table.assign(wider_in=wider_in)
+
+
+def labels_and_columns(variables: pd.Series, profiles: Mapping[str, Profile]) -> tuple[pd.Series, pd.Series]:
+    """Each one's label as Table 1 has it, and its column. A variable is a column, or one of a column's levels."""
+    places, distinct = pd.factorize(variables)  # most have two rows, and there may be 100,000
+    labels, columns = [], []
+    for variable in distinct.tolist():
+        column = variable
+        while column and column not in profiles:
+            column = column.rpartition(" = ")[0]
+        labels.append(label_of(profiles[column]) + variable.removeprefix(column) if column else variable)
+        columns.append(column or variable)
+    label, column = (pd.Series(pd.array(one, dtype=str)[places], variables.index) for one in (labels, columns))
+    return label, column
 
 
 def smallest(of_pairs: Sequence[Where]) -> dict[str, Tested]:

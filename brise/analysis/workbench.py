@@ -14,6 +14,7 @@ from brise.analysis.checks.pvalues import require_permutations
 from brise.analysis.comparing import attempt, compare_pairs, require_some, study_of
 from brise.analysis.design_remedies import offering_a_design
 from brise.analysis.first_look import Look
+from brise.analysis.joint import JointTests
 from brise.analysis.named_columns import to_keep_as_written, to_read_plainly
 from brise.analysis.naming import pair_with_names, renamed, with_names
 from brise.analysis.outcome import Cell, Contrast, Outcome, Refused
@@ -165,7 +166,7 @@ class Workbench:
     def outcome(self, settings: Settings, progress: Progress = silent) -> Outcome:
         """Tested and checked. Names and the title are put on afterwards, so that changing them runs no test."""
         whole, pairs = self.cohort(settings), self.pairs(settings)
-        tested = self._stage("tested", settings.for_numbers, lambda: self._test(settings.for_numbers, progress))
+        tested, joint = self._stage("tested", settings.for_numbers, lambda: self._test(settings.for_numbers, progress))
 
         def finish() -> Outcome:
             cells: list[Cell] = []
@@ -176,20 +177,21 @@ class Workbench:
                 else:
                     cells.append(checked(renamed(one, cast(Cohort, pairs[at]), settings)))
             inputs = {source.given.name: source.given.sha256 for source in self.sources}
-            return Outcome(settings, whole, cells, of_all_pairs(cells, settings), inputs, self.credit)
+            checks = of_all_pairs(cells, joint, settings)
+            return Outcome(settings, whole, cells, checks, inputs, self.credit, *joint)
 
         return self._stage("outcome", settings, finish)
 
-    def _test(self, settings: Settings, progress: Progress) -> Mapping[Places, Contrast | Message]:
+    def _test(self, settings: Settings, progress: Progress) -> tuple[Mapping[Places, Contrast | Message], JointTests]:
         _require_a_level(settings)
         setups = self._setups(self._pairs_as_found(settings), settings)
         require_permutations(settings)
         deeply = self.interactive and len(setups) == 1
-        tested = compare_pairs(self._cohort_as_found(settings), setups, self.first_looks, deeply, progress)
+        tested, joint = compare_pairs(self._cohort_as_found(settings), setups, self.first_looks, deeply, progress)
         self.first_looks |= {
             frozenset(one.names): one.first_look for one in tested.values() if isinstance(one, Contrast)
         }
-        return tested
+        return tested, joint
 
     def has_outcome(self, settings: Settings) -> bool:
         return "outcome" in self._stages and self._stages["outcome"][0] == settings

@@ -10,7 +10,7 @@ ColumnType = Literal["numeric", "ordered", "categorical", "id", "date", "text"]
 Layout = Literal["rows", "columns", "distances", "groups"]
 SummaryRows = Literal["use", "skip"]
 Hidden = Literal["use", "skip"]
-Repeats = Literal["first", "last", "first-recorded", "last-recorded", "mean", "visits", "independent"]
+Repeats = Literal["first", "last", "first-recorded", "last-recorded", "mean", "visits", "per-visit", "independent"]
 Blanks = Literal["trim", "drop-subjects", "shared-cells"]
 DetectionLimits = Literal["limit", "half", "missing", "own"]
 Combine = Literal["join", "stack"]
@@ -160,8 +160,9 @@ class CohortSettings(TableSettings):
     cut: float | None = setting(None, Topic.GROUPS, "above this number against the rest", takes="NUMBER")
     all_pairs: bool = setting(False, Topic.GROUPS, f"compare all pairs of up to {limits.GROUPS} groups")
     reference: str | None = setting(None, Topic.GROUPS, "compare each other group with this one", takes="LEVEL")
+    trend: bool = setting(False, Topic.GROUPS, "test for a trend along the groups' order", recorded="the test of trend")
     among: tuple[str | tuple[str, ...], ...] = setting(
-        (), Topic.GROUPS, "a group to take part, if not all; merge values with commas", takes="VALUE"
+        (), Topic.GROUPS, "a group to take part, lowest first for a trend; merge values with commas", takes="VALUE"
     )
     exclude: tuple[str, ...] = setting((), Topic.COLUMNS, of_columns="the choice to leave out {}")
     include: tuple[str, ...] = setting(
@@ -179,6 +180,10 @@ class CohortSettings(TableSettings):
         None, Topic.SUBJECTS, "for a mean of rows: use each subject's first N values; 0 for all", takes="N",
         recorded="the most rows averaged",
     )  # fmt: skip
+    given_baseline: bool = setting(
+        False, Topic.DESIGN, "for a randomised trial with visits: compare the follow-up, given the baseline",
+        recorded="allowing for the baseline",
+    )  # fmt: skip
     strata: tuple[str, ...] = setting(  # categories and numbers
         (), Topic.DESIGN, "compare subjects who are alike in this", flag="adjust", of_columns="the adjustment for {}"
     )
@@ -193,4 +198,4 @@ class CohortSettings(TableSettings):
 
     @property
     def several(self) -> bool:
-        return self.all_pairs or self.reference is not None
+        return self.all_pairs or self.trend or self.reference is not None

@@ -26,7 +26,8 @@ _REPEATS: dict[Repeats, str] = {
     "first-recorded": "Use each column's first recorded value",
     "last-recorded": "Use each column's last recorded value",
     "mean": "Use the mean",
-    "visits": "Make a modality per visit",
+    "visits": "Compare level and change over the visits",
+    "per-visit": "Make a modality per visit",
     "independent": "Count each row as a person",
 }
 _READING_OPTIONS = {

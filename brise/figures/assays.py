@@ -10,6 +10,7 @@ from brise.data.cohort.cohort import AnyCohort, Block
 from brise.data.columns.number_blocks import values_of
 from brise.figures import chart as c
 from brise.figures.chart import Axis, Bars, Chart, Heatmap, Line, Panel, Points
+from brise.figures.courses import course_plot
 from brise.figures.wrapping import shortened
 from brise.phrases import listing
 from brise.present.where import NOT_MARKED
@@ -17,6 +18,7 @@ from brise.stats.geometry.networks import as_matrices, edges_among
 from brise.stats.overall.scores import normal_scores
 
 _NAMED, _IN_THE_HEATMAP, _PARTS = 5, 25, 8  # variables
+_COURSES = 3
 _MOST_SUBJECTS = 150  # of each group in the heatmap, evenly spaced
 _MOST_NODES_NAMED = 40
 _LONGEST = 40  # characters of a name
@@ -37,6 +39,10 @@ def charts_of(
         charts["composition"] = partial(composition, cohort, block)
     if block.spec.kind == "network" and where:
         charts["network"] = partial(edge_differences, where, block)
+    if courses := block.prepared.courses:
+        rank = dict(where.variables.groupby("column")["z"].agg(lambda z: -z.abs().max())) if where else {}
+        clearest = sorted(courses, key=lambda one: min((rank.get(name, 0) for name in one.columns), default=0))
+        charts |= {f"course of {one.name}": partial(course_plot, cohort, one) for one in clearest[:_COURSES]}
     return charts
 
 

@@ -136,7 +136,7 @@ def _spaced(count: int, places: int) -> Ints:
 
 
 def values(cohort: AnyCohort) -> Chart | None:
-    blocks = [(block.spec.name, block.spec.columns) for block in cohort.blocks if not block.is_matrix]
+    blocks = [(block.spec.name, block.variables) for block in cohort.blocks if not block.is_matrix]
     blocks += [(PATCHY_NAME, tuple(cohort.patchy))] if cohort.patchy else []
     if not blocks:
         return None

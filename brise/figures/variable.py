@@ -12,6 +12,7 @@ from brise.data.cohort.groups import Group
 from brise.data.columns.column_types import Profile, label_of
 from brise.figures import chart as c
 from brise.figures.chart import Axis, Bars, Boxes, Chart, Line, Panel, Points
+from brise.figures.courses import course_of, course_plot
 from brise.figures.labels import short_pattern
 from brise.figures.levels import coloured
 from brise.figures.wrapping import most_lines, within
@@ -90,7 +91,8 @@ def variable_plot(outcome: Outcome, column: str, by_pattern: bool = False) -> Ch
     one = dataset.profiles[dataset.column(column, "a variable to plot").name]
     values = one.column.values[outcome.cohort.rows[shown.subjects]]
     sections = _patterns(shown, outcome.cohort.brise_names, ~np.isnan(values)) if by_pattern else []
-    chart = by_group(one, values, shown.groups, sections)
+    course = course_of(outcome.cohort, one.column.name)
+    chart = course_plot(outcome.cohort, course) if course else by_group(one, values, shown.groups, sections)
     return replace(chart, caption=" ".join([*effect_sentences(outcome, one.column.name), chart.caption]))
 
 

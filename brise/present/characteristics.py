@@ -9,6 +9,7 @@ import numpy as np
 from brise.data.cohort.groups import Group
 from brise.data.cohort.readings import Readings
 from brise.data.columns.column_types import Profile, label_of
+from brise.data.kinds.visits import ESTIMATE
 from brise.data.storage import as_slice
 from brise.phrases import percent
 from brise.stats.effects.descriptive import (
@@ -66,6 +67,7 @@ def _numbers(profiles: list[Profile], values: Floats, groups: Sequence[Group]) -
     pooled = values[np.any([group.members for group in groups], axis=0)]
     everyone = summarise(pooled)
     by_median = needs_median(pooled, everyone) | np.array([one.type == "ordered" for one in profiles])
+    by_median &= [one.column.declared is not ESTIMATE for one in profiles]  # only their mean means anything
     formats = _formats(pooled, everyone, by_median)
     of_groups = [values[group.members] for group in groups]
     summaries = list(map(summarise, of_groups))

@@ -15,7 +15,9 @@ from brise.data.cohort.by_kind import OF_A_KIND
 from brise.data.cohort.cohort import PARTLY, WHOLE, Block, Cohort
 from brise.data.cohort.even_means import EVEN_MEANS
 from brise.data.columns.cleaning import ONE_LIMIT
+from brise.data.subjects.repeats import ROWS_USED
 from brise.phrases import counted, in_a_row, listing, p_phrase
+from brise.present.joint import joint_name
 from brise.present.separation import SEPARATION_METHOD
 from brise.present.tests import tests_run
 from brise.present.verdict import how_adjusted, pairs_in_words
@@ -52,18 +54,19 @@ def methods_paragraph(outcome: Outcome) -> str:
     first = contrasts[0]
     said = [*_opening(outcome), *_of_several(outcome), *_design(outcome), _exclusions(outcome)]
     if first.result.overall:
-        whom = f"{first.result.overall.n:,} subjects" if one else "subjects of a pair"
+        whom = f"{first.result.overall.n:,} {first.cohort.dataset.unit}s" if one else "subjects of a pair"
         said += _overall_test(whom, [pair.cohort for pair in contrasts])
     if first.result.adaptive:
         said.append(_ADAPTIVE)
     said += _not_used(outcome)
+    primary = "the test of trend, with pairs compared by " * bool(outcome.trend) + TEST_NAMES[settings.primary]
     others = "the other was" if len(tests_run(first.result, settings)) == 2 else "the others were"
     said += [
         _pvalues(one) if one else _pvalues_of_pairs(outcome),
-        f"The primary test was {TEST_NAMES[settings.primary]}, at the {settings.alpha:g} level; {others} secondary.",
+        f"The primary test was {primary}, at the {settings.alpha:g} level; {others} secondary.",
         *_second_looks(outcome),
         *([SEPARATION_METHOD] if any(pair.separation for pair in contrasts) else ()),
-        *_table_one(first),
+        *_table_one(outcome),
     ]
     if changes := dict.fromkeys(str(change) for pair in contrasts for change in pair.changed):
         said.append(f"After a first result was seen, we changed {'; '.join(changes)}.")
@@ -73,7 +76,10 @@ def methods_paragraph(outcome: Outcome) -> str:
 
 def _whom(outcome: Outcome) -> str:
     cohort = outcome.only.cohort if outcome.only else outcome.cohort
-    sized = [f"“{side.name}” (n = {side.members.sum():,})" for side in cohort.sides]
+    sized = [
+        f"“{side.name}” (n = {side.members.sum():,}{' rows' * bool(cohort.dataset.kept_apart_by)})"
+        for side in cohort.sides
+    ]
     if outcome.only:
         return " with ".join(sized)
     if cohort.groups.reference is None:
@@ -93,7 +99,11 @@ def _opening(outcome: Outcome) -> list[str]:
     said = [
         f"We compared {whom}, counted before the exclusions below, by {method}, in the BRISE software, version "
         f"{__version__}. No value was imputed.",
-        *(note.text for note in cohort.dataset.notes + cohort.notes if note.kind in (EVEN_MEANS, ONE_LIMIT, OF_A_KIND)),
+        *(
+            note.text
+            for note in cohort.dataset.notes + cohort.notes
+            if note.kind in (EVEN_MEANS, ONE_LIMIT, OF_A_KIND, ROWS_USED)
+        ),
         f"BRISE compared subjects on the modalities that they shared ({described}), in a {graph} with k = {k}.",
     ]
     if settings.balance:
@@ -120,7 +130,15 @@ def _of_several(outcome: Outcome) -> list[str]:
             "family-wise error. Those of modalities and variables were multiplied by that number; other p-values, "
             "and all intervals, do not allow for it."
         )
-    if len(outcome.contrasts) > 1:
+    if outcome.trend:
+        order = ", ".join(f"“{name}”" for name in outcome.cohort.groups.names)
+        said.append(f"The test of trend was the overall test of all groups, with equally spaced scores for {order}.")
+    if outcome.all_groups:
+        said.append(
+            "Whether any groups differed was one overall test of them all, and no pair's adjusted p-value was allowed "
+            "to be smaller than its."
+        )
+    if len(outcome.contrasts) > 1 and not outcome.joint:
         said.append("The p-value for any difference among the groups is the smallest adjusted one.")
     if outcome.refused:
         uncounted = ", which the adjustment does not count" if count > 1 else ""
@@ -132,7 +150,7 @@ def _exclusions(outcome: Outcome) -> str:
     by_c = f"BRISE-c excluded {', or '.join(dict.fromkeys(map(_excluded, outcome.contrasts)))}"
     by_v = f"BRISE-v also excluded patterns under {100 * outcome.settings.rare_fraction:g}% of the largest"
     if one := outcome.only:
-        return f"{by_c}, leaving {one.result.c.n:,} subjects; {by_v}, leaving {one.result.v.n:,}."
+        return f"{by_c}, leaving {one.result.c.n:,} {one.cohort.dataset.unit}s; {by_v}, leaving {one.result.v.n:,}."
     return f"In each pair, {by_c}; {by_v}."
 
 
@@ -169,7 +187,8 @@ def _second_looks(outcome: Outcome) -> list[str]:
     return said
 
 
-def _table_one(contrast: Contrast) -> list[str]:
+def _table_one(outcome: Outcome) -> list[str]:
+    contrast = outcome.contrasts[0]
     if all(block.is_matrix for block in contrast.cohort.blocks) and not contrast.cohort.patchy:
         return []
     test = "the overall test (an extension in the software), run for that table as a secondary analysis"
@@ -177,9 +196,10 @@ def _table_one(contrast: Contrast) -> list[str]:
         "Table 1 gives means or, for variables judged skewed or heavy-tailed blind to the groups, medians, with "
         "unadjusted standardised differences"
     )
-    if not contrast.where and not contrast.can_test_variables_unasked:
+    if not (contrast.where or outcome.joint) and not contrast.can_test_variables_unasked:
         return [f"{table}; single variables were not tested."]
     source = TEST_NAMES[contrast.where.test] if contrast.where else test
+    source = f"the {joint_name(outcome.joint)}" if outcome.joint else source
     return [f"{table}; its p-values, adjusted for the family-wise error, came from {source}."]
 
 
@@ -271,7 +291,7 @@ def _design(outcome: Outcome) -> list[str]:
         sets = "clusters" if first.clusters else "matched sets"
         if one:
             sets = units(first, one.study, outcome.settings.primary == "overall")
-        said.append(f"The subjects analysed were in {sets}, given by {by.name}.")
+        said.append(f"The {first.dataset.unit}s analysed were in {sets}, given by {by.name}.")
     if first.clusters:
         said.append("As subjects in a cluster are not independent, no chi-square approximation was used.")
     if unshared := sum(sum(unshared_blocks(pair.cohort, pair.study).values()) for pair in contrasts):

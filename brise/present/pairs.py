@@ -59,6 +59,8 @@ def comparisons_remark(outcome: Outcome) -> str:
         f"P-values are from {TEST_NAMES[outcome.settings.primary]}. {adjusted} The separation (AUC) is 0.5 by chance "
         "and 1 if perfect; its intervals are not adjusted, so they are no tests."
     )
+    if outcome.all_groups:
+        said += " No adjusted p-value is smaller than that of all groups together."
     own = [getattr(one.result, outcome.settings.primary).pvalue for one in outcome.contrasts]
     if (comparison_numbers(outcome)["pvalue"].dropna().to_numpy() > own).any():
         said += " Where two groups are more alike than chance, that likeness is taken out of their p-value."

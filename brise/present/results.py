@@ -5,7 +5,7 @@ import pandas as pd
 from brise import limits
 from brise.analysis.checks.of_pairs import MOST_PAIRS
 from brise.analysis.conclusion import Standing, shuffles_of
-from brise.analysis.flow import behind_the_verdict, reasons_left_out
+from brise.analysis.flow import analysed_in_all, behind_the_verdict, reasons_left_out
 from brise.analysis.outcome import Contrast, Outcome
 from brise.analysis.settings import TEST_NAMES
 from brise.analysis.study_design import units_among
@@ -14,10 +14,11 @@ from brise.data.cohort.cohort import AnyCohort
 from brise.data.columns.column_types import label_of
 from brise.messages import titles
 from brise.phrases import against, counted, in_a_row, p_beside_level, p_phrase
+from brise.present.joint import joint_variables
 from brise.present.separation import auc_in_figures, auc_interval, separation_reading
 from brise.present.tables import with_counts
 from brise.present.tests import tests_run, with_likeness
-from brise.present.verdict import CAUSES, pairs_in_words, verdict
+from brise.present.verdict import CAUSES, beside_the_trend, pairs_in_words, verdict
 from brise.present.where import direction, discoveries, how_compared, if_secondary, reading_aids
 from brise.stats.separation.interval import CHANCE
 from brise.types import Bools
@@ -41,22 +42,29 @@ def results_paragraph(outcome: Outcome) -> str:
             *_second_test(one),
         ]
     else:
+        said += [*joint_variables(outcome, past=True), *beside_the_trend(outcome, past=True)]
         said += [*_pairs(outcome), *variables_of_pairs(outcome), *_second_tests(outcome)]
     return " ".join([*said, *_cautions(outcome)])
 
 
 def who_was_analysed(outcome: Outcome) -> str:
-    cohort, who = outcome.cohort, outcome.in_any_pair(behind_the_verdict)
+    cohort, who = outcome.cohort, analysed_in_all(outcome)
     read = len(cohort.dataset.ids)
-    how_many = f"All {read:,} subjects" if who.sum() == read else f"Of {read:,} subjects, {who.sum():,}"
+    unit = f"{cohort.dataset.unit}s"
+    how_many = f"All {read:,} {unit}" if who.sum() == read else f"Of {read:,} {unit}, {who.sum():,}"
     if one := outcome.only:
         in_units = units_among(one.cohort, behind_the_verdict(one))
         return f"{how_many} were analysed: {_by_group(cohort, who)}{f', in {in_units}' if in_units else ''}."
+    if name := cohort.dataset.kept_apart_by:
+        ids = cohort.dataset.profiles[name].column.take(cohort.rows[who])
+        how_many += f", of {len(ids.distinct):,} subjects,"
+    if outcome.joint:
+        return f"{how_many} were analysed: {_by_group(cohort, who)}."
     sizes = [int(behind_the_verdict(one).sum()) for one in outcome.contrasts]
     span = " to ".join(dict.fromkeys(f"{size:,}" for size in (min(sizes), max(sizes))))
     return (
         f"{how_many} were analysed in at least one comparison: {_by_group(cohort, who)}. "
-        f"Each comparison had {span} subjects."
+        f"Each comparison had {span} {unit}."
     )
 
 
@@ -205,7 +213,7 @@ def _figures(contrast: Contrast) -> str:
 def variables_of_pairs(outcome: Outcome) -> list[str]:
     """Those that stand out in the most pairs."""
     tests, pairs = outcome.variable_tests, outcome.standing_out
-    if not outcome.differs or all(where.variables.empty for where in tests):
+    if outcome.joint or not outcome.differs or all(where.variables.empty for where in tests):
         return []
     source, profiles = if_secondary(tests[0]), outcome.cohort.dataset.profiles
     if not pairs:

@@ -7,12 +7,14 @@ from typing import Any
 
 import pandas as pd
 
+from brise.analysis.joint import JointTest
 from brise.analysis.outcome import Contrast, Outcome
 from brise.analysis.sensitivity import sensitivity
 from brise.analysis.settings import GROUPS_RESULT_FORMAT, RESULT_FORMAT
 from brise.analysis.where import Where
 from brise.data.cohort.cohort import PARTLY, Block, SeveralCohort
 from brise.messages import Message, in_full
+from brise.present.joint import joint_table
 from brise.present.methods import methods_paragraph
 from brise.present.pairs import comparison_numbers
 from brise.present.separation import separation_sentences
@@ -63,6 +65,8 @@ def _of_several(outcome: Outcome) -> dict[str, Any]:
         "differs": outcome.differs,
         "pvalue": outcome.pvalue,
         "primary": outcome.settings.primary,
+        "trend": _joint(outcome.trend),
+        "all_groups": _joint(outcome.all_groups),
         "correction": "holm",
         "groups": labels,
         "reference": None if reference is None else labels[reference],
@@ -72,6 +76,13 @@ def _of_several(outcome: Outcome) -> dict[str, Any]:
         ],
         "checks": [_check(check) for check in outcome.checks],
     }
+
+
+def _joint(test: JointTest | None) -> dict[str, Any] | None:
+    if test is None:
+        return None
+    stored = {name: getattr(test.found, name) for name in ("pvalue", "n", "permutations")}
+    return stored | {"variables": _records(joint_table(test))}
 
 
 def _of_a_pair(outcome: Outcome, contrast: Contrast) -> dict[str, Any]:

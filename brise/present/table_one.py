@@ -9,15 +9,16 @@ import pandas as pd
 
 from brise.analysis.checks.missingness import who_was_measured
 from brise.analysis.conclusion import shuffles_of
-from brise.analysis.flow import behind_the_verdict, counted_test
+from brise.analysis.flow import analysed_in_all, counted_test
 from brise.analysis.outcome import Outcome
 from brise.analysis.settings import TEST_NAMES
-from brise.analysis.study_design import in_brief
+from brise.analysis.study_design import has_visits, in_brief
 from brise.analysis.where import Tested, Where, smallest
 from brise.data.cohort.groups import Group
 from brise.data.cohort.readings import Readings
 from brise.phrases import counted, in_a_row
 from brise.present.characteristics import MEAN, MEDIAN, Described, characteristics
+from brise.present.joint import joint_name
 from brise.present.methods import where_labels_move_in
 from brise.present.tables import P_ADJUSTED, P_SECONDARY
 from brise.stats.results import Overall
@@ -36,7 +37,7 @@ _KEPT: WeakKeyDictionary[Outcome, "TableOne"] = WeakKeyDictionary()  # it takes 
 def table_one(outcome: Outcome) -> "TableOne":
     """Of an outcome that was described with its variables."""
     if outcome not in _KEPT:
-        who = outcome.in_any_pair(behind_the_verdict)
+        who = analysed_in_all(outcome)
         groups = [Group(side.name, side.members & who) for side in outcome.cohort.sides]
         readings = [
             *_adjusters(outcome),
@@ -52,7 +53,7 @@ def _leading(read: Readings, outcome: Outcome, groups: list[Group]) -> Readings:
     """Of a wide modality, its clearest variables in any pair. If none were tested, those that differ most."""
     if not any(block.is_wide and block.spec.name == read.name for block in outcome.cohort.blocks):
         return read
-    if tests := outcome.variable_tests:
+    if tests := [outcome.joint] if outcome.joint else outcome.variable_tests:
         rows = pd.concat(where.variables[where.variables["modality"] == read.name] for where in tests)
         sizes = rows["z"].abs().groupby(rows["column"].to_numpy()).max()
     else:
@@ -76,7 +77,7 @@ class TableOne:
 
     @cached_property
     def _tested(self) -> dict[str, Tested]:
-        return smallest(self.outcome.variable_tests)
+        return self.outcome.joint.by_column if self.outcome.joint else smallest(self.outcome.variable_tests)
 
     @cached_property
     def table(self) -> pd.DataFrame:
@@ -109,6 +110,13 @@ class TableOne:
         """Whether it needs a sign of its own, as other pairs do differ."""
         return tested.is_small and not tested.stands_out and self.outcome.differs
 
+    def _size(self, group: Group) -> str:
+        cohort, size = self.outcome.cohort, f"n = {group.members.sum():,}"
+        if name := cohort.dataset.kept_apart_by:
+            ids = cohort.dataset.profiles[name].column.take(cohort.rows[group.members])
+            return size if ids.is_unique else f"{size} rows of {len(ids.distinct):,} subjects"
+        return size
+
     def _laid_out(self, variables: list[tuple[str, Described]]) -> pd.DataFrame:
         missing = [f"Missing, {group.name}" for group in self.groups if len(self.groups) == 2]
         rows: list[tuple[object, ...]] = []
@@ -119,9 +127,9 @@ class TableOne:
             label = f"{one.label}, {one.summary} {signs}".rstrip()
             rows.append((modality, label, *one.cells, *one.missing[: len(missing)], one.difference, tested.pvalue))
             rows += [(modality, INDENT + level, *cells, *blanks) for level, cells in self._under(one)]
-        sized = [f"{group.name} (n = {group.members.sum():,})" for group in self.groups]
+        sized = [f"{group.name} ({self._size(group)})" for group in self.groups]
         difference = "Std. difference" if len(self.groups) == 2 else "Largest std. diff."
-        is_secondary = any(not where.is_primary for where in self.outcome.variable_tests)
+        is_secondary = not self.outcome.joint and any(not where.is_primary for where in self.outcome.variable_tests)
         pvalue_heading = P_SECONDARY if is_secondary else P_ADJUSTED
         numbers = dict.fromkeys(missing, "Int64") | {difference: "float", pvalue_heading: "float"}
         return pd.DataFrame(rows, columns=["Modality", "Variable", *sized, *numbers]).astype(numbers)
@@ -138,6 +146,8 @@ class TableOne:
             for one in cohort.blocks
             if one.prepared.depth is not None and one.prepared.done
         ]
+        if has_visits(cohort):
+            said.append("Levels and changes are a mixed model's estimates, and their SD includes its uncertainty.")
         if matrices:
             said.append(f"Text or a distance matrix has no variables to list ({', '.join(matrices)}).")
         return " ".join(said)
@@ -148,6 +158,8 @@ class TableOne:
         which = "“{}” minus “{}”".format(*names) if len(names) == 2 else "the largest found between two groups"
         summaries = {one.summary for _, one in self.variables}
         said = [f"Subjects are those analysed by {TEST_NAMES[counted_test(self.outcome.settings)]}{in_pairs}."]
+        if self.outcome.joint:
+            said = [f"Subjects are those in the {joint_name(self.outcome.joint)}."]
         if MEDIAN in summaries:
             said.append(
                 "Skewed or heavy-tailed variables and long scales, judged blind to the groups, have their median and "
@@ -167,6 +179,9 @@ class TableOne:
 
     def _on_the_pvalues(self) -> list[str]:
         wheres, adjusters, tests = self.outcome.variable_tests, self.outcome.adjusted_for, self._tested.values()
+        if joint := self.outcome.joint:
+            design = "".join(f", {one}" for one in in_brief(joint.cohort))
+            return [f"P-values are from the {joint_name(joint)}{design}, and allow for testing all variables."]
         if not wheres:
             return [
                 "There are no p-values: so many variables are tested only on request. Run the overall test for them."

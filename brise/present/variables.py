@@ -13,6 +13,7 @@ from brise.analysis.settings import TEST_NAMES
 from brise.analysis.where import Where
 from brise.data.columns.column_types import Profile
 from brise.phrases import against, in_a_row, p_phrase
+from brise.present.joint import of_one_variable
 from brise.present.tables import variables_by_group
 from brise.present.where import NOT_MARKED, how_compared, reading_aids, withheld
 
@@ -23,6 +24,8 @@ def clearest_first(outcome: Outcome) -> list[str]:
     """Every column that can be plotted. Those that were not compared come last."""
     ranks = pd.concat(map(_ranked, outcome.contrasts))
     ranked = ranks.index if outcome.only else ranks.sort_values(kind="stable").index
+    if outcome.joint:
+        ranked = pd.Index(outcome.joint.variables["variable"])
     columns, column_of = dict.fromkeys(with_values(outcome.contrasts)), _columns_of(outcome.cohort.dataset.profiles)
     return [name for name in dict.fromkeys([*map(column_of.get, ranked), *columns]) if name in columns and name]
 
@@ -49,6 +52,8 @@ def _columns_of(profiles: Mapping[str, Profile]) -> dict[str, str]:
 def effect_sentences(outcome: Outcome, column: str) -> list[str]:
     if column in outcome.adjusted_for:
         return ["It is adjusted for, so it was not tested."]
+    if outcome.joint:
+        return [of_one_variable(outcome, outcome.joint, column)]
     # Of several groups, only a test can say which to look at, so that of Table 1 serves.
     wheres = {one: one.where if outcome.only else one.variable_tests for one in outcome.contrasts}
     tested = {one: _rows_of(where, column) for one, where in wheres.items() if where}

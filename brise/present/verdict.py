@@ -7,8 +7,9 @@ from brise.analysis.checks.reservations import second_look
 from brise.analysis.conclusion import Reservation, Standing, is_too_alike, primary_pvalue, shuffles_of
 from brise.analysis.outcome import Cell, Contrast, Outcome
 from brise.analysis.settings import EXTENSIONS, TEST_NAMES, Settings
-from brise.analysis.study_design import in_brief
+from brise.analysis.study_design import has_visits, in_brief
 from brise.phrases import against, counted, in_a_row, p_beside_level, p_phrase, p_text
+from brise.present.joint import along_the_order, joint_name, joint_variables
 from brise.present.tests import TOO_ALIKE, with_likeness, with_role
 from brise.present.where import where_sentences
 
@@ -28,6 +29,7 @@ CAUSES = {
     Reservation.SELECTIVE_TESTING: "Selective testing",
     Reservation.BLANK_ADJUSTERS: "Incomplete adjustment",
     Reservation.UNEQUAL_CLUSTERS: "The size of the clusters",
+    Reservation.UNEQUAL_FOLLOW_UP: "Unequal follow-up",
 }
 OTHER_ASSUMPTION = "If recorded values decide who is measured"
 _SECOND_TEST = {  # by whether the primary test finds a difference, and whether the overall test does
@@ -44,10 +46,13 @@ def verdict(outcome: Outcome, *, past: bool = False) -> str:
     claim = _claim(outcome, past)
     whose = ["this project's extension"] if settings.primary in EXTENSIONS and not past else []
     test = TEST_NAMES[settings.primary].removeprefix("the ")
-    evidence = ", ".join([test, *whose, *in_brief(outcome.contrasts[0].cohort), p_in_words(outcome)])
+    cohort, differing = outcome.contrasts[0].cohort, [pair.pvalue for pair in outcome.with_standing(Standing.DIFFERS)]
+    if joint := outcome.joint:
+        test, cohort, differing = joint_name(joint), joint.cohort, [joint.pvalue]
+    evidence = ", ".join([test, *whose, *in_brief(cohort), p_in_words(outcome)])
     evidence += _source_of_p(outcome) if past else ""
-    if differing := outcome.with_standing(Standing.DIFFERS):
-        is_strong = min(pair.pvalue for pair in differing) <= min(_STRONG_EVIDENCE, settings.alpha / 10)
+    if outcome.differs:
+        is_strong = min(differing) <= min(_STRONG_EVIDENCE, settings.alpha / 10)
         return f"There {verb} {'strong ' * is_strong}evidence that {claim} ({evidence})."
     if outcome.standing is Standing.UNCLEAR:
         causes = (
@@ -64,16 +69,23 @@ def verdict(outcome: Outcome, *, past: bool = False) -> str:
 
 def _claim(outcome: Outcome, past: bool) -> str:
     names, reference = outcome.cohort.groups.names, outcome.cohort.groups.reference
+    differ = "differed" if past else "differ"
+    if has_visits(outcome.cohort):
+        differ += f", or {'changed' if past else 'change'} differently"
     if outcome.only:
-        return "the groups differed" if past else "the groups “{}” and “{}” differ".format(*outcome.only.names)
+        return f"the groups {differ}" if past else "the groups “{}” and “{}” {}".format(*outcome.only.names, differ)
+    if outcome.trend:
+        return f"the measurements {'followed' if past else 'follow'} a trend {along_the_order(outcome)}"
     if reference is None:
-        return f"some of the {len(names)} groups {'differed' if past else 'differ'}"
+        return f"some of the {len(names)} groups {differ}"
     return f"at least one group {'differed' if past else 'differs'} from “{names[reference]}”"
 
 
 def p_in_words(outcome: Outcome) -> str:
     one, alpha, count = outcome.only, outcome.settings.alpha, len(outcome.contrasts)
     adjusted = p_beside_level(outcome.pvalue, alpha)
+    if outcome.joint:
+        return adjusted
     if not one:
         among = "in the only pair that was compared" if count == 1 else f"over {counted(count, 'comparison')}"
         return f"{adjusted} {among}"
@@ -87,9 +99,12 @@ def p_in_words(outcome: Outcome) -> str:
 def _source_of_p(outcome: Outcome) -> str:
     clearest = min(outcome.contrasts, key=lambda one: primary_pvalue(one.result, one.settings))
     permutations, _ = shuffles_of(clearest.result, clearest.settings.primary)
+    pvalue = primary_pvalue(clearest.result, clearest.settings)
+    if outcome.joint:
+        permutations, pvalue = outcome.joint.found.permutations, outcome.joint.pvalue
     if not permutations:
         return " by the chi-square approximation"
-    is_least = round(primary_pvalue(clearest.result, clearest.settings) * (permutations + 1)) == 1
+    is_least = round(pvalue * (permutations + 1)) == 1
     return f", the smallest possible with {permutations:,} permutations" if is_least else ""
 
 
@@ -109,7 +124,7 @@ def which_pairs(outcome: Outcome) -> list[str]:
     differing, unclear, rest = map(outcome.with_standing, (Standing.DIFFERS, Standing.UNCLEAR, Standing.NO_EVIDENCE))
     if outcome.only and not rest:
         return []
-    said = []
+    said = [*joint_variables(outcome), *beside_the_trend(outcome)]
     if len(differing) == len(outcome.cells):
         said.append("Every pair that was compared differs.")
     elif differing:
@@ -120,11 +135,22 @@ def which_pairs(outcome: Outcome) -> list[str]:
         said.append(
             f"For {pairs_in_words(rest)} there is not enough evidence, which does not show that they are alike."
         )
+    elif rest and (outcome.differs or (outcome.all_groups and outcome.all_groups.differs)):
+        said.append("No single pair of groups differs clearly.")
     elif rest:
         said.append("This does not show that the groups are alike.")
     if outcome.refused:
         said.append(f"Nothing can be said of {pairs_in_words(outcome.refused)}, which could not be compared.")
     return said
+
+
+def beside_the_trend(outcome: Outcome, *, past: bool = False) -> list[str]:
+    """Groups can differ without any trend, as when the middle one is highest."""
+    other = outcome.all_groups
+    if outcome.differs or not (other and other.differs):
+        return []
+    differ = "differed" if past else "differ"
+    return [f"The groups {differ} in some other way (secondary test of all groups, {p_phrase(other.pvalue)})."]
 
 
 def after_the_verdict(contrast: Contrast) -> list[str]:

@@ -10,9 +10,11 @@ from brise.analysis.outcome import Contrast, Outcome, Refused
 from brise.analysis.settings import TEST_NAMES
 from brise.analysis.where import Where
 from brise.figures import evidence, missingness, pairs, places
+from brise.figures.across_groups import across_the_groups
 from brise.figures.assays import charts_of
 from brise.figures.flow_diagram import flow_diagram
 from brise.figures.kept import kept_subjects
+from brise.figures.pair_matrix import pair_matrix
 from brise.figures.subject_map import subject_map
 from brise.figures.variable import variable_plot
 from brise.figures.wrapping import shortened
@@ -20,6 +22,7 @@ from brise.messages import in_full, titles
 from brise.phrases import against, counted
 from brise.present import tables
 from brise.present.contributions import contributions_in_words
+from brise.present.joint import joint_table
 from brise.present.methods import CITATION, methods_paragraph
 from brise.present.pairs import (
     by_pair,
@@ -72,6 +75,7 @@ def _comparisons(outcome: Outcome) -> list[Simple | None]:
     return [
         Text("heading", "Comparisons"),
         Listing("Pairs of groups", comparisons(outcome), comparisons_remark(outcome), whole=True),
+        pair_matrix(outcome) if outcome.trend and outcome.standing_out else across_the_groups(outcome),
     ]
 
 
@@ -270,6 +274,7 @@ def _sheets(outcome: Outcome) -> list[Simple | None]:
 
     unadjusted = "These p-values do not allow for the several pairs of groups."
     return [
+        Listing("Variables over all groups", joint_table(outcome.joint)) if outcome.joint else None,
         Listing("Tests by pair", by_pair(outcome, tables.tests), unadjusted),
         Listing(
             "Variable effects", by_pair(outcome, effects), "X minus Y. P-values allow for all variables and pairs."

@@ -4,7 +4,9 @@ from dataclasses import replace
 
 from brise.analysis.checks.overlap import OF_BRISE
 from brise.analysis.outcome import Contrast, Outcome
+from brise.analysis.study_design import has_visits
 from brise.analysis.where import Where
+from brise.figures.across_groups import across_the_groups
 from brise.figures.pair_matrix import pair_matrix
 from brise.figures.separation import held_out_scores
 from brise.figures.wrapping import shortened
@@ -28,8 +30,12 @@ def report_title(outcome: Outcome) -> str:
     if title := " ".join(outcome.settings.title.split()):
         return title
     if outcome.only:
-        return "Do “{}” and “{}” differ?".format(*outcome.only.names)
+        return "Do “{}” and “{}” differ{}?".format(
+            *outcome.only.names, ", or change differently" * has_visits(outcome.cohort)
+        )
     groups = outcome.cohort.groups
+    if outcome.trend:
+        return f"Is there a trend across the {len(groups.names)} groups of “{groups.column.name}”?"
     if groups.reference is None:
         return f"Do the {len(groups.names)} groups of “{groups.column.name}” differ?"
     return f"Which groups differ from “{groups.names[groups.reference]}”?"
@@ -71,7 +77,7 @@ def _answer(outcome: Outcome) -> list[Simple]:
         parts += [
             Text("body", " ".join(which_pairs(outcome))),
             Text("body", who_was_analysed(outcome)),
-            pair_matrix(outcome),
+            (outcome.trend and across_the_groups(outcome)) or pair_matrix(outcome),
             Text("body", " ".join(variables_of_pairs(outcome))),
         ]
     return present(parts)

@@ -13,6 +13,7 @@ from brise.analysis.outcome import Contrast, Outcome
 from brise.data.cohort.cohort import Cohort
 from brise.errors import InputError, within_memory
 from brise.figures import missingness, pairs, places, separation
+from brise.figures.across_groups import across_the_groups
 from brise.figures.assays import charts_of
 from brise.figures.chart import Chart
 from brise.figures.flow_diagram import flow_diagram
@@ -84,6 +85,7 @@ class Figures(Mapping[str, Figure]):
     def __init__(self, outcome: Outcome) -> None:
         self._charts: dict[str, Callable[[], Chart | None]] = {
             "pairs": partial(pair_matrix, outcome),
+            "variables": partial(across_the_groups, outcome),
             "patterns": partial(missingness.upset, outcome.cohort),
         }
         if isinstance(outcome.cohort, Cohort):

@@ -56,6 +56,17 @@ class Overall:
 
 
 @dataclass(frozen=True, eq=False)
+class Joint:
+    """The overall test of several groups at once. A variable's `z` is positive where it rises along a trend."""
+
+    pvalue: float
+    n: int
+    variables: pd.DataFrame = field(repr=False)
+    pvalue_error: float = field(repr=False)
+    permutations: int
+
+
+@dataclass(frozen=True, eq=False)
 class Result:
     """docs/library.md describes the tables. X is `groups[0]` and Y is `groups[1]`."""
 

@@ -11,7 +11,8 @@ import streamlit as st
 
 from brise import limits
 from brise.analysis.settings import NO_GROUPS, Settings
-from brise.data.cohort.groups import choose_several, groups_by_value, suggest_group, value_counts
+from brise.data.cohort.groups import choose_several, groups_by_value, in_order, own_order, suggest_group, value_counts
+from brise.data.columns.column_types import Profile
 from brise.data.remedies import CHOOSE_AMONG
 from brise.data.subjects.dataset import Dataset
 from brise.data.table import Column, match_name
@@ -24,7 +25,9 @@ _MOST_VALUES = 60  # a number with more values can only be cut; a list of them w
 _MOST_CODES = 10  # a number with more values is taken for a measurement, and starts with a cut
 _FEWEST_SEVERAL = 3
 _NONE_CHOSEN: tuple[Side, Side] = ((), ())  # to name no group at all would mean every value
-_TWO, _ALL_PAIRS, _REFERENCE = "Two groups", "All pairs of groups", "Each group with a reference"
+_WAYS = _TWO, _ALL_PAIRS, _REFERENCE, _TREND = (
+    "Two groups", "All pairs of groups", "Each group with a reference", "A trend, as over stages or doses",
+)  # fmt: skip
 
 
 def guess(dataset: Dataset) -> None:
@@ -60,7 +63,7 @@ def show(dataset: Dataset) -> None:
     can_list = len(column.distinct) > 2 and (column.levels is not None or len(column.distinct) <= _MOST_VALUES)
     with right:
         if can_list or settings.several:
-            _how(column, settings)
+            _how(dataset.profiles[chosen], settings)
         if settings.several:
             _several(dataset, column, settings)
         elif settings.cut is None:
@@ -75,13 +78,15 @@ def show(dataset: Dataset) -> None:
         )  # fmt: skip
 
 
-def offer_all(column: Column) -> None:
+def offer_all(one: Profile) -> None:
     """Where two groups leave out others that could take part."""
-    count = len(column.distinct)
+    column, count = one.column, len(one.column.distinct)
     if _FEWEST_SEVERAL <= count <= limits.GROUPS:
         with st.container(horizontal=True, vertical_alignment="center"):
             st.info(widgets.plain(f"'{column.name}' has {count} values, and they can all be compared in one analysis."))
-            st.button(f"Compare all {count} groups", on_click=_choose_how, args=(column, _ALL_PAIRS))
+            st.button(f"Compare all {count} groups", on_click=_choose_how, args=(one, _ALL_PAIRS))
+            if own_order(one):
+                st.button("Test for a trend", on_click=_choose_how, args=(one, _TREND))
 
 
 def _with_group(settings: Settings, dataset: Dataset, name: str) -> Settings:
@@ -136,24 +141,25 @@ def _choose(column: Column, **choices: Any) -> None:
     state.change(**vars(replace(settings, group_names={found: names[found] for found in names if found in present})))
 
 
-def _how(column: Column, settings: Settings) -> None:
+def _how(one: Profile, settings: Settings) -> None:
+    chosen = {_TREND: settings.trend, _REFERENCE: settings.reference is not None, _ALL_PAIRS: settings.all_pairs}
     widgets.bound(
         st.radio,
         "Compare",
         "how to compare",
-        _REFERENCE if settings.reference is not None else _ALL_PAIRS if settings.all_pairs else _TWO,
-        partial(_choose_how, column),
-        options=[_TWO, _ALL_PAIRS, _REFERENCE],
+        next((way for way, is_it in chosen.items() if is_it), _TWO),
+        partial(_choose_how, one),
+        options=list(_WAYS),
         horizontal=True,
         help=(
-            f"Up to {limits.GROUPS} groups are compared a pair at a time, and the p-values allow for the number of "
-            "pairs. A reference, such as the controls, needs fewer pairs, so a difference shows more easily."
+            f"Up to {limits.GROUPS} groups are compared together, then in pairs. A reference, such as the controls, "
+            "needs fewer pairs. A trend finds a steady rise or fall more easily."
         ),
     )
 
 
-def _choose_how(column: Column, how: str) -> None:
-    settings = session.current().settings
+def _choose_how(one: Profile, how: str) -> None:
+    column, settings = one.column, session.current().settings
     sides = _sides(column, settings) if settings.several else []
     if how == _TWO:
         _choose(column, **({"levels": _largest(column, sides, 2)} if len(sides) >= 2 else _two_to_start(column)))
@@ -162,15 +168,23 @@ def _choose_how(column: Column, how: str) -> None:
         sides = _each_value(column)
         if len(sides) > limits.GROUPS:
             sides = list(_largest(column, sides, _FEWEST_SEVERAL))
-    _choose_several(column, sides, _largest(column, sides, 1)[0][0] if how == _REFERENCE else None)
+    if how == _TREND:
+        order = own_order(one) or in_order(column)
+        _choose(
+            column,
+            trend=True,
+            among=tuple(sorted(sides, key=lambda side: order.index(side[0]) if side[0] in order else 0)),
+        )
+    else:
+        _choose_several(column, sides, _largest(column, sides, 1)[0][0] if how == _REFERENCE else None)
 
 
-def _choose_several(column: Column, sides: Sequence[Side], reference: str | None) -> None:
+def _choose_several(column: Column, sides: Sequence[Side], reference: str | None, trend: bool = False) -> None:
     """A reference that no longer takes part gives way to the largest group."""
     if reference is not None and sides and not any(reference in side for side in sides):
         reference = _largest(column, sides, 1)[0][0]
-    among = () if list(sides) == _each_value(column) else tuple(sides) or _NONE_CHOSEN
-    _choose(column, all_pairs=reference is None, reference=reference, among=among)
+    among = () if list(sides) == _each_value(column) and not trend else tuple(sides) or _NONE_CHOSEN
+    _choose(column, all_pairs=reference is None, reference=reference, among=among, trend=trend)
 
 
 def _two(column: Column, settings: Settings) -> None:
@@ -197,6 +211,8 @@ def _two(column: Column, settings: Settings) -> None:
 
 def _several(dataset: Dataset, column: Column, settings: Settings) -> None:
     counts, sides = value_counts(column), _sides(column, settings)
+    if settings.trend and not settings.among:
+        sides = [(text,) for text in own_order(dataset.profiles[column.name]) or in_order(column)]
     taken = {text for side in sides for text in side}
     free = [side for side in _each_value(column) if side[0] not in taken]
     by_label = {f"{' or '.join(side)} ({_size(counts, side):,})": side for side in [*sides, *free]}
@@ -204,7 +220,7 @@ def _several(dataset: Dataset, column: Column, settings: Settings) -> None:
     reference = _reference(dataset, column, settings)
 
     def take(chosen: list[str]) -> None:
-        _choose_several(column, [by_label[label] for label in chosen], reference)
+        _choose_several(column, [by_label[label] for label in chosen], reference, settings.trend)
 
     def merge(key: str) -> None:
         parts = [by_label[label] for label in st.session_state[key]]
@@ -212,9 +228,12 @@ def _several(dataset: Dataset, column: Column, settings: Settings) -> None:
             st.toast("Choose at least two groups to merge.")
             return
         merged = _as_in_the_data(column, tuple(text for part in parts for text in part))
-        _choose_several(column, list(dict.fromkeys(merged if side in parts else side for side in sides)), reference)
+        _choose_several(
+            column, list(dict.fromkeys(merged if side in parts else side for side in sides)), reference, settings.trend
+        )
 
-    widgets.bound(st.multiselect, "Groups that take part", "among", labels, take, options=list(by_label), wrap=True)
+    label = "Groups in order (remove one and add it again to move it)" if settings.trend else "Groups that take part"
+    widgets.bound(st.multiselect, label, "among", labels, take, options=list(by_label), wrap=True)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         if reference is not None:
             widgets.bound(
@@ -222,7 +241,7 @@ def _several(dataset: Dataset, column: Column, settings: Settings) -> None:
                 "Reference group",
                 "reference",
                 next((label for label in labels if reference in by_label[label]), None),
-                lambda label: _choose_several(column, sides, by_label[label][0]) if label else None,
+                lambda label: _choose_several(column, sides, by_label[label][0], settings.trend) if label else None,
                 options=labels,
                 placeholder="Choose a group",
                 help="The largest group is chosen to start with. Check that it is right.",

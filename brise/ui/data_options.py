@@ -16,7 +16,8 @@ _REPEATS = {
     None: "Ask if there are any", "first": "Use the first row", "last": "Use the last row", "mean": "Use the mean",
     "first-recorded": "Use each column's first recorded value",
     "last-recorded": "Use each column's last recorded value",
-    "visits": "Make a modality per visit", "independent": "They are different people",
+    "visits": "Compare level and change over the visits",
+    "per-visit": "Make a modality per visit", "independent": "They are different people",
 }  # fmt: skip
 
 

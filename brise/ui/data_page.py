@@ -9,16 +9,18 @@ from brise.analysis.checks import early_warnings
 from brise.analysis.demos import Demo, demos
 from brise.analysis.settings import Settings
 from brise.data.choices import Topic
+from brise.data.cohort.courses import OFFERS
 from brise.data.cohort.groups import Groups
 from brise.data.remedies import ALL_PAIRS, PROPOSE_AFRESH
 from brise.data.subjects.dataset import Dataset
 from brise.data.subjects.pivoting import LONG_FORM
+from brise.data.subjects.repeats import ROWS_USED
 from brise.errors import InputError
 from brise.phrases import counted, in_a_row
 from brise.ui import controls, data_columns, data_groups, data_options, data_preview, notices, session, stages, widgets
 
 # Kinds of note on what became of the file's rows, which the preview's cells cannot show.
-_ABOUT_ROWS = ("title-rows", "header-rows", "rows-left-out", "rows-kept", LONG_FORM)
+_ABOUT_ROWS = ("title-rows", "header-rows", "rows-left-out", "rows-kept", ROWS_USED, LONG_FORM)
 
 
 def show() -> None:
@@ -95,9 +97,12 @@ def _summary(dataset: Dataset) -> None:
     bench = stages.bench()
     files = bench.sources[0].name if len(bench.sources) == 1 else counted(len(bench.sources), "file")
     by = f"Subjects are identified by {dataset.id_column}." if dataset.id_column else "Each row counts as one subject."
+    if dataset.kept_apart_by:
+        ids = dataset.profiles[dataset.kept_apart_by].column
+        by = f"They belong to {len(ids.distinct):,} different values of {ids.name}."
     st.success(
         widgets.plain(
-            f"Read {counted(len(dataset.ids), 'subject')} and {counted(len(dataset.profiles), 'column')} from "
+            f"Read {counted(len(dataset.ids), dataset.unit)} and {counted(len(dataset.profiles), 'column')} from "
             f"{files}. {by}"
         )
     )
@@ -123,11 +128,13 @@ def _next_steps() -> None:
     in_others = column.known & ~grouped
     others = {"with no label": ~column.known, "in other groups": in_others}
     left = " and ".join(f"{who.sum():,} {why}" for why, who in others.items() if who.any())
-    text = _comparing(cohort.groups)
+    text = _comparing(cohort.groups, settings.trend)
     st.markdown(widgets.plain(f"{text} Left out: {left}." if left else text))
     if in_others.any() and not settings.several:
-        data_groups.offer_all(column)
+        data_groups.offer_all(cohort.dataset.profiles[column.name])
     notices.unassigned(cohort)
+    for offer in (note for note in cohort.notes if note.kind in OFFERS):
+        notices.note(offer)
     owner = (cohort, settings.min_per_group, settings.primary)
     with st.spinner("Checking the groups"):
         warnings = stages.bench().remember(
@@ -140,10 +147,12 @@ def _next_steps() -> None:
         widgets.go("Skip to the result", "results", primary=False)
 
 
-def _comparing(groups: Groups) -> str:
+def _comparing(groups: Groups, trend: bool) -> str:
     sized = [f"“{name}” ({who.sum():,})" for name, who in zip(groups.names, groups.members, strict=True)]
     if len(sized) == 2:
         return "Comparing {} with {}.".format(*sized)
+    if trend:
+        return f"Testing for a trend: {' → '.join(sized)}."
     comparisons = counted(len(groups.pairs), "comparison")
     if groups.reference is None:
         return f"Comparing all pairs of {in_a_row(sized, limits.GROUPS)}: {comparisons}."

@@ -5,6 +5,7 @@ from functools import partial
 
 import streamlit as st
 
+from brise.analysis.study_design import has_visits
 from brise.data.choices import Topic
 from brise.data.cohort.cohort import Cohort
 from brise.data.columns.numbers import spelling
@@ -32,6 +33,10 @@ def show(dataset: Dataset, cohorts: Sequence[Cohort] = (), notes: Sequence[Messa
     left, right = st.columns([3, 2], gap="large")
     with left:
         _design(dataset)
+        if session.current().settings.given_baseline or any(map(has_visits, cohorts)):
+            widgets.setting(
+                st.checkbox, "Randomised trial: compare the follow-up, given the baseline", "given_baseline"
+            )
         _notes(notes, _NOTES_ON_UNITS)
     with right:
         _adjustment(dataset, cohorts)

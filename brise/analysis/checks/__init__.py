@@ -21,6 +21,7 @@ from brise.analysis.checks import (
     subjects,
 )
 from brise.analysis.checks.of_pairs import each_kind_once, refusals
+from brise.analysis.joint import JointTests
 from brise.analysis.outcome import Cell, Contrast, Refused
 from brise.analysis.settings import Settings
 from brise.analysis.setup import Places, Setup
@@ -119,13 +120,15 @@ def _cannot_be_compared(refusal: Message) -> Message:
     return replace(refusal, kind=PAIR_REFUSED, severity=Severity.WARNING, title="A pair cannot be compared")
 
 
-def of_all_pairs(cells: list[Cell], asked: Settings) -> list[Message]:
+def of_all_pairs(cells: list[Cell], joint: JointTests, asked: Settings) -> list[Message]:
     """What concerns the whole, and each kind of warning once. Warnings come first."""
     contrasts = [cell for cell in cells if isinstance(cell, Contrast)]
     if len(cells) == 1:
         return contrasts[0].checks
     found = refusals({against(cell.names): cell.why for cell in cells if isinstance(cell, Refused)})
     found += each_kind_once({against(one.names): [check for check in one.checks if check.warning] for one in contrasts})
+    if test := joint.trend or joint.all_groups:
+        found += pvalues.borderline(test.pvalue, test.alpha, test.found.pvalue_error, test.found.permutations)
     if (used := contrasts[0].settings.permutations) != asked.permutations:
         text = (
             f"With {asked.permutations:,} permutations, no p-value could get under the level once "

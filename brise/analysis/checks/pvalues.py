@@ -20,6 +20,9 @@ _FEWEST_BEYOND = 5  # shuffles at or past the statistic, for a permutation p-val
 
 def require_permutations(settings: Settings) -> None:
     """The engine would refuse too, but it knows no settings and so cannot offer to do without the test."""
+    if settings.trend and not settings.permutations:
+        text = "The test of trend has no chi-square form. Ask for permutations."
+        raise InputError(text, kind="needs-permutations", remedies=_more_permutations(0, settings.alpha))
     wanted = [test for test in EXTENSIONS if getattr(settings, test) or settings.primary == test]
     if settings.permutations or not wanted:
         return
@@ -61,7 +64,12 @@ def enough_permutations(contrast: Contrast) -> Iterator[Message]:
             advice=f"{_too_few(contrast)} for this level." if exact else "Use more permutations.",
             remedies=() if exact else _more_permutations(count, alpha),
         )
-    elif not exact and abs(pvalue - alpha) < _BORDERLINE_ERRORS * _error_by_seed(contrast, pvalue, count):
+    elif not exact:
+        yield from borderline(pvalue, alpha, _error_by_seed(contrast, pvalue, count), count)
+
+
+def borderline(pvalue: float, alpha: float, error: float, count: int) -> Iterator[Message]:
+    if abs(pvalue - alpha) < _BORDERLINE_ERRORS * error:
         yield Message(
             "borderline-pvalue",
             "The p-value is so near the level that other shuffles could put it on the other side.",

@@ -51,8 +51,9 @@ def choose_adjusters(
             text = f"'{column.name}' names the matched sets or clusters, so it is not also adjusted for."
             notes.append(note("adjuster-is-design", text, columns=[column.name]))
             continue
-        adjuster = _adjuster(wanted, dataset.profiles[column.name], settings, groups.in_x | groups.in_y, notes)
-        _require_both_groups(adjuster, groups)
+        adjuster = _adjuster(wanted, dataset.profiles[column.name], settings, groups.everyone, notes)
+        if len(groups.names) == 2:
+            _require_both_groups(adjuster, groups)
         adjusters[column.name] = adjuster
     return list(adjusters.values())
 

@@ -64,7 +64,7 @@ def build_block(
     if prepared.matrix is not None:
         in_files = int(known_in([dataset.profiles[name].column for name in spec.columns]).any(axis=0).sum())
         return _matrix_block(replace(spec, distance=kind.distances[0]), reason, prepared, rows, in_files)
-    profiles = [dataset.profiles[name] for name in spec.columns]
+    profiles = list(prepared.for_distance) or [dataset.profiles[name] for name in spec.columns]
     for one in profiles:
         if one.type not in MEASUREMENTS:
             require_measurement(one, Remedy.of("Leave it out", "exclude", (one.column.name,)))
@@ -83,6 +83,9 @@ def build_block(
     kept = [one for one, stays in zip(profiles, keep, strict=True) if stays]
     filled = known[keep].sum(axis=0, dtype=np.int32)
     distance = spec.distance or next(iter(kind.distances), None) or _default_distance(kept)
+    set_aside = [one.column.name for one, stays in zip(profiles, keep, strict=True) if not stays]
+    if prepared.courses:  # a single visit gives no change to measure a distance by, but does count in the estimates
+        known = known_in([dataset.profiles[one.column.name].column for one in profiles], rows)
     usual_scaling = DISTANCES[distance].scaling if distance in DISTANCES else None
     return Block(
         spec=replace(spec, distance=distance, scaling=spec.scaling or usual_scaling or "none"),
@@ -90,7 +93,7 @@ def build_block(
         profiles=kept,
         rows=rows,
         filled=filled,
-        set_aside=[name for name, stays in zip(spec.columns, keep, strict=True) if not stays],
+        set_aside=set_aside,
         state=np.select([known.all(axis=0), known.any(axis=0)], [WHOLE, PARTLY], MISSING),
         used=filled > 0 if settings.blanks == "shared-cells" else filled == len(kept),
         cells=int(np.count_nonzero(known)),

@@ -1,5 +1,6 @@
 """From the table of subjects to a cohort: who is in it, and in which design."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import TypeVar, cast
 
@@ -43,7 +44,7 @@ def build_several(dataset: Dataset, settings: CohortSettings) -> SeveralCohort:
     notes: list[Message] = []
     groups = choose_several(dataset, settings, notes)
     dataset = with_even_means(dataset, settings, groups.column, groups.members, notes)
-    rows = np.flatnonzero(np.any(groups.members, axis=0))
+    rows = np.flatnonzero(groups.everyone)
 
     def named(wanted: str, role: str, setting: str) -> str:
         return dataset.column(wanted, role, setting).name
@@ -75,6 +76,14 @@ def _build_pair(whole: SeveralCohort, settings: CohortSettings, x: int, y: int) 
     require_two_each(groups, remedies.CHOOSE_AMONG)
     notes = [said for said in whole.notes if said.kind not in BLOCK_NOTES]  # those have the pair's own counts
     return cohort_of(whole.dataset, settings, groups, notes, whole)
+
+
+def in_one_design(whole: SeveralCohort, settings: CohortSettings, pairs: Sequence[Cohort]) -> Cohort:
+    """All groups together. Strata are exact if they are so in every pair."""
+    units = choose_units(whole.dataset, settings, whole.groups, [])
+    adjusters = choose_adjusters(whole.dataset, settings, whole.groups, units, [])
+    exact = not any(one.is_number for one in adjusters) and not any(pair.covariates for pair in pairs)
+    return _assemble(whole.dataset, settings, whole.groups, units, adjusters, [], whole, exact)
 
 
 def with_someone_for_brise(cohort: Built, at_least: int) -> Built:
@@ -143,12 +152,12 @@ def _assemble(
     whole: SeveralCohort | None,
     exact: bool,
 ) -> Cohort:
-    eligible = np.all([groups.in_x | groups.in_y, *(column.known for column in units.columns)], axis=0)
+    eligible = np.all([groups.everyone, *(column.known for column in units.columns)], axis=0)
     keeps_blanks = not exact and settings.adjuster_blanks != "leave-out"
     notes += blanks_notes(adjusters, eligible, keeps_blanks, settings)
     needed = [] if keeps_blanks else [one.column for one in adjusters]
     rows = np.flatnonzero(np.all([eligible, *(column.known for column in needed)], axis=0))
-    if not (groups.in_x[rows].any() and groups.in_y[rows].any()):
+    if sum(who[rows].any() for who in groups.members) < 2:
         raise no_values_in_a_group([*needed, *units.columns])
     if whole:
         found = Measurements(

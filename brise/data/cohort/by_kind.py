@@ -9,19 +9,21 @@ from brise import limits
 from brise.data import remedies
 from brise.data.choices import CohortSettings, ModalitySpec
 from brise.data.cohort.cohort import Block
+from brise.data.cohort.courses import prepare_courses
 from brise.data.cohort.groups import Group
 from brise.data.columns.column_types import Profile
 from brise.data.columns.number_blocks import survey
 from brise.data.kinds import KINDS, PLAIN
 from brise.data.kinds.kind import Prepared
 from brise.data.kinds.text import is_prose
+from brise.data.kinds.visits import VISITS
 from brise.data.notes import note, refusal
 from brise.data.storage import Slot
 from brise.data.subjects.dataset import Dataset
 from brise.data.table import Assay, Column
 from brise.messages import Change, Message, Remedy
 from brise.phrases import in_a_row
-from brise.types import Floats, Ints
+from brise.types import Bools, Floats, Ints
 
 OF_A_KIND = "modality-kind"  # the notes that say what was done to the values
 _MOST_TEXTS_OFFERED = 3
@@ -46,12 +48,22 @@ def kind_of(one: Profile) -> str:
 
 
 def prepared_by_kind(
-    specs: Sequence[ModalitySpec], dataset: Dataset, rows: Ints, barred: Collection[str]
+    specs: Sequence[ModalitySpec],
+    dataset: Dataset,
+    rows: Ints,
+    barred: Collection[str],
+    sides: Sequence[Bools],
+    given_baseline: bool,
 ) -> tuple[Dataset, list[Prepared]]:
     """The dataset with the new values in place of the recorded ones, and for each modality what else was made."""
     profiles, found = dict(dataset.profiles), []
     made: dict[tuple[str, ...], Prepared] = {}
     for spec in specs:
+        if spec.kind == VISITS.label:
+            new, prepared = prepare_courses(spec, replace(dataset, profiles=profiles), rows, sides, given_baseline)
+            profiles |= {one.column.name: one for one in new}
+            found.append(made.setdefault((spec.name,), prepared))
+            continue
         if spec.kind == PLAIN or spec.columns[0] in dataset.matrices:
             found.append(Prepared())
             continue
@@ -60,9 +72,9 @@ def prepared_by_kind(
             prepared = KINDS[str(spec.kind)].prepare(columns, rows)
             block = _for_everyone(prepared.values, rows, len(dataset.ids))
             for place, column in enumerate(columns if prepared.matrix is None else ()):
-                one, new = profiles[column.name], column if block is None else column.in_slot(Slot(block, place))
+                one, moved = profiles[column.name], column if block is None else column.in_slot(Slot(block, place))
                 profiles[column.name] = Profile(
-                    new, "numeric" if new.levels is None else one.type, one.reason, one.left_out
+                    moved, "numeric" if moved.levels is None else one.type, one.reason, one.left_out
                 )
             survey([profiles[column.name].column for column in columns])
             made[key] = prepared._replace(values=None)

@@ -74,6 +74,11 @@ class Block:
         return Readings(self.spec.name, self.profiles, self.rows, ~self.used & (self.filled > 0))
 
     @property
+    def variables(self) -> tuple[str, ...]:
+        """The columns that are compared: its own, or those that its kind has made of them."""
+        return tuple(name for one in self.prepared.courses for name in one.columns) or self.spec.columns
+
+    @property
     def is_matrix(self) -> bool:
         """Whether it has distances alone, and no variables."""
         return self.prepared.matrix is not None
@@ -81,7 +86,7 @@ class Block:
     @property
     def is_wide(self) -> bool:
         """Whether its variables are read as a list of discoveries, and not one by one."""
-        return len(self.spec.columns) >= (WIDE if self.spec.kind == PLAIN else _WIDE_FOR_AN_ASSAY)
+        return len(self.variables) >= (WIDE if self.spec.kind == PLAIN or self.prepared.courses else _WIDE_FOR_AN_ASSAY)
 
     @property
     def cells_used(self) -> int:
@@ -174,7 +179,7 @@ class AnyCohort:
     @property
     def width(self) -> int:
         """The columns that any test can read."""
-        return sum(len(block.spec.columns) for block in self.blocks if not block.is_matrix) + len(self.patchy)
+        return sum(len(block.variables) for block in self.blocks if not block.is_matrix) + len(self.patchy)
 
     @cached_property
     def has_values(self) -> Bools:
@@ -194,8 +199,8 @@ class AnyCohort:
         for block in blocks:
             if block.is_matrix:
                 continue
-            if overall:
-                yield self._as_recorded(block.spec.name, block.spec.columns)
+            if overall or block.prepared.courses:
+                yield self._as_recorded(block.spec.name, block.variables)
             else:
                 yield block.readings
         if overall and self.patchy:
@@ -227,7 +232,7 @@ class SeveralCohort(AnyCohort):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Cohort(AnyCohort):
-    """Two groups, and the design in which they are compared."""
+    """Two groups, or for a joint test all of them, and the design in which they are compared."""
 
     strata: list[Column]
     covariates: list[Column] = field(default_factory=list)  # in place of strata; categories are those with levels
@@ -255,7 +260,7 @@ class Cohort(AnyCohort):
 
     def recorded(self) -> dict[str, Coded]:
         """For the overall test: all values of each modality that had some set aside, and the patchy columns."""
-        partial = [block for block in self.blocks if block.cells_used != block.cells]
+        partial = [block for block in self.blocks if block.cells_used != block.cells or block.prepared.courses]
         return {one.name: one.coded("gower") for one in self._readings(partial, overall=True)}
 
     @property

@@ -12,7 +12,9 @@ from brise import limits
 from brise.data import remedies
 from brise.data.choices import EVERY, CohortSettings
 from brise.data.columns.cleaning import cells_equal_to
-from brise.data.columns.vocabulary import WORDS, likeliest_group
+from brise.data.columns.column_types import Profile
+from brise.data.columns.scales import on_a_scale
+from brise.data.columns.vocabulary import WORDS, likeliest_group, names_a_control_group
 from brise.data.notes import refusal, warning
 from brise.data.readers.group_columns import MAY_BE_GROUPS
 from brise.data.subjects.dataset import Dataset
@@ -24,8 +26,12 @@ from brise.types import Bools
 
 _MOST_GROUPS_SUGGESTED = 6
 _SHORTEST_TELLING_NAME = 3  # characters; a group called "M" needs its column's name too
+_FEWEST_FOR_A_TREND = 3
+_NUMBER = re.compile(r"\d+(?:\.\d+|,\d\d?(?!\d))?")
 _CHOOSE_REFERENCE = Remedy.of("Choose the reference group", "reference")
-TWO_GROUPS = Remedy("Compare two groups", (Change("all_pairs", False), Change("reference", None)))
+TWO_GROUPS = Remedy(
+    "Compare two groups", (Change("all_pairs", False), Change("reference", None), Change("trend", False))
+)
 
 
 class Group(NamedTuple):
@@ -63,6 +69,10 @@ class Groups:
 
     def pair(self, x: int, y: int) -> "Groups":
         return Groups(self.column, (self.names[x], self.names[y]), (self.members[x], self.members[y]))
+
+    @property
+    def everyone(self) -> Bools:
+        return np.asarray(np.any(self.members, axis=0))
 
     @property
     def in_x(self) -> Bools:
@@ -227,7 +237,9 @@ def choose_several(dataset: Dataset, settings: CohortSettings, notes: list[Messa
     if cut is not None:
         text = f"A cut gives two groups. To compare several, give the values of '{column.name}' that make each."
         raise refusal("cut-with-several", text, TWO_GROUPS, Remedy.of("Use no cut", "cut", None), columns=[column.name])
-    sides = settings.among or settings.levels or in_order(column)
+    sides: Sequence[str | tuple[str, ...]] = settings.among or settings.levels or in_order(column)
+    if settings.trend:
+        sides = _for_a_trend(dataset.profiles[column.name], settings)
     if not 2 <= len(sides) <= limits.GROUPS:
         text = (
             f"'{column.name}' gives {counted(len(sides), 'group')}, and from 2 to {limits.GROUPS} can be compared. "
@@ -239,6 +251,34 @@ def choose_several(dataset: Dataset, settings: CohortSettings, notes: list[Messa
     if any(short == name for short, name in zip(plain, names, strict=True)):
         names = plain  # beside "cleveland", "va" needs no "site = "
     return Groups(column, names, members, _reference(column, names, members, settings.reference))
+
+
+def own_order(one: Profile) -> list[str] | None:
+    """Its values from the lowest, if they have an order: numbers, a known scale, or doses after a control."""
+    column, texts = one.column, one.column.distinct_texts()
+    if column.levels is None or one.type == "ordered":
+        return texts
+    controls = [text for text in texts if names_a_control_group(text)]
+    rest = [text for text in texts if text not in controls]
+    numbers = {text: _NUMBER.findall(text) for text in rest}
+    if len(controls) > 1 or len(rest) < 2:
+        return None
+    if len({_NUMBER.sub("#", text) for text in rest}) == 1 and all(len(found) == 1 for found in numbers.values()):
+        return controls + sorted(rest, key=lambda text: float(numbers[text][0].replace(",", ".")))
+    scale = on_a_scale(rest)
+    return scale and controls + scale
+
+
+def _for_a_trend(one: Profile, settings: CohortSettings) -> Sequence[str | tuple[str, ...]]:
+    name, sides = one.column.name, settings.among or settings.levels or own_order(one)
+    if len(sides or one.column.distinct) < _FEWEST_FOR_A_TREND:
+        text = f"A trend needs three or more groups of '{name}'. Add a group, or compare the two."
+        raise refusal("trend-of-two", text, remedies.CHOOSE_AMONG, TWO_GROUPS, columns=[name])
+    if not sides:
+        text = f"A trend needs the order of '{name}'. List its values from the lowest: {values_in_words(one.column)}."
+        ways = Remedy.of("Put the groups in order", "among"), remedies.ALL_PAIRS
+        raise refusal("trend-without-order", text, *ways, columns=[name])
+    return sides
 
 
 def in_order(column: Column) -> list[str]:

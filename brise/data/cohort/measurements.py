@@ -13,6 +13,7 @@ from brise.data.choices import CohortSettings, ModalitySpec
 from brise.data.cohort.blocks import block_notes, build_block, require_measurement
 from brise.data.cohort.by_kind import kind_notes, kind_of, prepared_by_kind, text_offers, with_kind
 from brise.data.cohort.cohort import PARTLY, Block, Unused
+from brise.data.cohort.courses import course_offers, propose_courses, with_every_visit
 from brise.data.cohort.design_signs import candidates, pairs_the_groups
 from brise.data.cohort.groups import Group, Groups
 from brise.data.cohort.modality_names import after_columns
@@ -49,8 +50,8 @@ def choose_measurements(
     """For these rows. `of_design` has the columns that the design uses, each with its reason."""
     barred = _barred(dataset, settings, groups.column, of_design)
     pairing = _pairing(dataset, groups.members)
+    sides = [members[rows] for members in groups.members]
     if settings.modalities is None:
-        sides = [members[rows] for members in groups.members]
         chosen, unused = _proposed(dataset, settings, rows, sides, barred, pairing)
         notes += _one_group_notes(unused)
         _require_something_of_each_file(dataset, unused)
@@ -64,7 +65,7 @@ def choose_measurements(
     if not any(spec.in_brise for spec, _ in chosen):  # its last modality was removed, so it takes the others
         chosen = [(replace(spec, in_brise=True), reason) for spec, reason in chosen]
     specs, offers = [with_kind(spec, dataset) for spec, _ in chosen], text_offers(dataset, unused, settings)
-    dataset, prepared = prepared_by_kind(specs, dataset, rows, barred)
+    dataset, prepared = prepared_by_kind(specs, dataset, rows, barred, sides, settings.given_baseline)
     blocks = [
         build_block(spec, reason, made, dataset, rows, settings)
         for spec, (_, reason), made in zip(specs, chosen, prepared, strict=True)
@@ -87,6 +88,7 @@ def choose_measurements(
     notes += [said for block in blocks for said in block_notes(block, settings)]
     named = [Group(name, who[rows]) for name, who in zip(groups.names, groups.members, strict=True)]
     notes += [said for block in blocks for said in kind_notes(block, named)]
+    notes += course_offers(dataset, blocks, unused, settings)
     if offers:
         notes.append(note("text-not-compared", "Free text is compared only if you choose so.", *offers))
     return Measurements(dataset, blocks, unused, dropped)
@@ -116,15 +118,21 @@ def _proposed(
     unused = _unsuited(dataset, wanted, rows) | dict.fromkeys(sorted(pairing - wanted), Unused.PAIRS_GROUPS) | barred
     free = {name for name in dataset.profiles if name not in wanted and name not in barred}
     unused |= _given_as_patchy(dataset, settings, free)
+    courses = propose_courses(dataset, unused) if settings.repeats == "visits" else []
+    apart = {*texts, *(name for spec in courses for name in spec.columns)}
+    unused = {name: why for name, why in unused.items() if name not in apart or name in texts}
     columns = take_all(
-        [one.column for name, one in dataset.profiles.items() if name not in unused and name not in texts], rows
+        [one.column for name, one in dataset.profiles.items() if name not in unused and name not in apart], rows
     )
     unused |= {name: Unused.ONE_GROUP for name in of_one_group(columns, sides) if name not in wanted}
     columns = [column for column in columns if column.name not in unused]
     matrices = [name for name in dataset.matrices if name not in barred]
-    chosen = propose(columns, sides, settings.blanks == "shared-cells", wanted, matrices)
+    chosen = propose(
+        columns, sides, settings.blanks == "shared-cells", wanted, [*matrices, *(one.name for one in courses)]
+    )
     taken = {name for spec, _ in chosen for name in spec.columns}
     unused |= {column.name: Unused.TOO_PATCHY for column in columns if column.name not in taken}
+    chosen += [(spec, "they are measured at several visits") for spec in courses]
     chosen += [(ModalitySpec(name, (name,), kind="text"), "you chose it") for name in texts]
     return chosen + [(ModalitySpec(name, (name,)), "it is a distance matrix") for name in matrices], unused
 
@@ -237,7 +245,7 @@ def _resolved(
             remedies.PROPOSE_AFRESH,
             modalities=repeated,
         )
-    specs = with_own_keys(specs)
+    specs = with_own_keys([with_every_visit(spec, dataset) for spec in specs])
     for spec in specs:
         names = [
             name if name in known else require_name(name, known, f"part of '{spec.name}'", "modalities")

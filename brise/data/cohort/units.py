@@ -52,10 +52,10 @@ def _named(
     if column.source_name == groups.column.source_name:
         text = f"'{column.name}' defines the groups, so it cannot name {role}. Choose another column."
         raise refusal("design-is-group", text, *ways, columns=[column.name])
-    if not (column.known[groups.in_x].any() and column.known[groups.in_y].any()):
+    if sum(column.known[who].any() for who in groups.members) < 2:
         text = f"One group has no values of '{column.name}', so it cannot name {role}. Choose another column."
         raise refusal("group-without-design", text, *ways, columns=[column.name])
-    if blank := int(((groups.in_x | groups.in_y) & ~column.known).sum()):
+    if blank := int((groups.everyone & ~column.known).sum()):
         text = f"Left out: {counted(blank, 'subject')} with a blank in '{column.name}', which names {role}."
         notes.append(note("design-blanks", text, columns=[column.name]))
     return column

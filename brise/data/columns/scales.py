@@ -14,9 +14,11 @@ _MOST_BANDS = 12  # more are measurements with a few bounds among them
 
 def usual_order(column: Column) -> list[str] | None:
     texts = column.distinct_texts()
-    if len(texts) < _FEWEST_LABELS:
-        return None
-    bare = {text: _PREFIX.sub("", text.casefold()) for text in texts}
+    return on_a_scale(texts) if len(texts) >= _FEWEST_LABELS else None
+
+
+def on_a_scale(texts: list[str]) -> list[str] | None:
+    bare = {text: _PREFIX.sub("", text.casefold()).removesuffix(" dose") for text in texts}
     for scale in WORDS.scales:
         if set(bare.values()) <= set(scale):
             return sorted(texts, key=lambda text: scale.index(bare[text]))

@@ -5,6 +5,7 @@ from brise.data.kinds.kind import Kind
 from brise.data.kinds.network import NETWORK
 from brise.data.kinds.shares import SHARES
 from brise.data.kinds.text import TEXT
+from brise.data.kinds.visits import VISITS
 
 PLAIN = "table"
 # The first that fits is the guess.
@@ -14,4 +15,5 @@ KINDS = {
     "counts": COUNTS,
     "shares": SHARES,
     "text": TEXT,
+    "visits": VISITS,
 }

@@ -15,6 +15,7 @@ from brise.data.columns.suspects import Suspect, suspects_among
 from brise.data.columns.tallies import with_tallies_marked
 from brise.data.kinds import PLAIN
 from brise.data.kinds.assays import with_assays_marked
+from brise.data.kinds.visits import Visit
 from brise.data.notes import note, refusal, said_once
 from brise.data.readers import conventions
 from brise.data.readers.subject_rows import NO_HEADER
@@ -47,7 +48,13 @@ class Dataset:
     files: tuple[str, ...]  # those that hold subjects
     kept_apart_by: str | None = None  # the id that repeats, where each of its rows is a subject
     averaged: dict[str, Averaged] = field(default_factory=dict)  # by column of means
+    visits: dict[str, Visit] = field(default_factory=dict)  # by column that holds one visit of a variable
     as_recorded: "Dataset | None" = None  # where a modality's kind has changed its values
+
+    @property
+    def unit(self) -> str:
+        """What its rows are called."""
+        return "row" if self.kept_apart_by else "subject"
 
     def column(self, wanted: str, role: str, setting: str | None = None, keep: Sequence[Change] = ()) -> Column:
         """The column that a user means; see `require_name`."""
@@ -67,6 +74,7 @@ class _Gathered:
     stand_ins: set[str] = field(default_factory=set)  # given to rows without an id, which are then in no set
     varying: set[str] = field(default_factory=set)
     averaged: dict[tuple[str, str], Averaged] = field(default_factory=dict)  # by table and column
+    visits: dict[tuple[str, str], tuple[Visit, Ints]] = field(default_factory=dict)  # likewise, with their places
     names: set[str] = field(default_factory=set)  # of the columns, with a column per test
     notes: list[Message] = field(default_factory=list)
 
@@ -104,11 +112,12 @@ class _Gathered:
             self.matrices.append((table.name, table.matrix, places))
         elif has_repeats and columns and id_column and not apart:
             table = replace(table, columns=columns)
-            columns, notes, varying, averaged = one_row_each(
+            columns, notes, varying, averaged, visits = one_row_each(
                 table, id_column.name, subject_of_row, joining, settings, bool(form)
             )
             subject = places[subject_of_row]
             self.averaged |= {(table.name, name): replace(one, subject=subject) for name, one in averaged.items()}
+            self.visits |= {(table.name, name): (one, places) for name, one in visits.items()}
             self.notes += notes
             self.varying |= varying
         if joining:
@@ -160,6 +169,10 @@ def build_dataset(read: list[Table], settings: TableSettings) -> Dataset:
         ids = unique_names(ids)
     profiles = _profiles(columns, settings)
     notes += miscounts.rising_columns(profiles)
+
+    def merged_name(table: str, name: str) -> str:
+        return name_apart(name, table) if name_apart(name, table) in profiles else name
+
     return Dataset(
         ids=ids,
         id_column=own.name if id_column and not gathered.kept else None,
@@ -170,9 +183,10 @@ def build_dataset(read: list[Table], settings: TableSettings) -> Dataset:
         },
         suspects=gathered.suspects,
         varying=gathered.varying,
-        averaged={
-            apart_name if (apart_name := name_apart(name, table)) in profiles else name: rows
-            for (table, name), rows in gathered.averaged.items()
+        averaged={merged_name(*key): rows for key, rows in gathered.averaged.items()},
+        visits={
+            merged_name(*key): one._replace(times=_spread([Column("", one.times)], places, len(ids))[0].values)
+            for key, (one, places) in gathered.visits.items()
         },
         notes=said_once(_headerless_together(notes, read)),
         files=tuple(dict.fromkeys(file for table, _ in keyed for file in table.files)),

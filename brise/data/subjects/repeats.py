@@ -2,22 +2,27 @@
 
 import re
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from brise.data import remedies
 from brise.data.choices import Repeats, TableSettings
+from brise.data.columns.vocabulary import names_a_visit
+from brise.data.kinds.kind import Timeline
+from brise.data.kinds.visits import Visit
 from brise.data.notes import note, refusal, warning
 from brise.data.readers import conventions
 from brise.data.subjects.long_form import LongForm, different_things
-from brise.data.subjects.visits import visit_column
+from brise.data.subjects.visits import are_occasions, is_an_outcome, named_visit, times_of_rows, visit_column
 from brise.data.table import Column, Declared, Table
 from brise.errors import InputError
 from brise.messages import Change, Message, Remedy
 from brise.phrases import counted, listing
 from brise.types import Bools, Floats, Ints
 
+ROWS_USED = "rows-combined"  # the kind of the note that says which, and in which order
 _MOST_VISITS = 30  # more are each subject's own times, and no schedule
 _MOST_LABELS = 6  # a column written once per subject, with so few values, describes the subject and no visit
 Slots = list[tuple[str, Bools]]  # each visit's name and rows
@@ -27,7 +32,8 @@ _HOW = {
     "first-recorded": "each column's first recorded value was used",
     "last-recorded": "each column's last recorded value was used",
     "mean": "numbers were averaged, and categories took their most frequent value",
-    "visits": "each visit became columns of its own",
+    "visits": "all visits were kept",
+    "per-visit": "each visit became columns of its own",
 }
 _RECORDED: dict[str, Repeats] = {"first": "first-recorded", "last": "last-recorded"}
 
@@ -58,27 +64,37 @@ class Averaged:
         return replace(self.rows, values=single.set_index("subject")["value"].reindex(range(subjects)).to_numpy())
 
 
+class OneRowEach(NamedTuple):
+    columns: list[Column]  # with a row for each subject number
+    notes: list[Message]
+    varying: set[str]  # the columns that change within subjects
+    averaged: dict[str, Averaged]
+    visits: dict[str, Visit]
+
+
 def one_row_each(
     table: Table, id_name: str, subject: Ints, joining: bool, settings: TableSettings, of_tests: bool
-) -> tuple[list[Column], list[Message], set[str], dict[str, Averaged]]:
-    """Columns with a row for each subject number, notes, the columns that change within subjects, and the means' rows.
-
-    `of_tests` says that the table had a row per test, so that first and last are those of each test.
-    """
-    how = settings.repeats or ("visits" if conventions.visit_columns(table) else None)
+) -> OneRowEach:
+    """`of_tests` says that the table had a row per test, so that first and last are those of each test."""
+    how = settings.repeats or ("per-visit" if conventions.visit_columns(table) else None)
     count = int(subject.max()) + 1
     if how is None or how == "independent":
         if of_tests:
             raise _tests_repeated(table, id_name, np.bincount(subject))
-        raise _choice_needed(table, id_name, subject, joining)
+        raise _choice_needed(table, id_name, subject, joining, settings)
     if of_tests:
         how = _RECORDED.get(how, how)
-    visit = visit_column(table, subject, settings, order_matters=how not in ("mean", "visits"))
+    by_visit = how in ("visits", "per-visit")
+    visit = visit_column(table, subject, settings, order_matters=how not in ("mean", "per-visit"))
     in_order = np.lexsort([np.arange(len(subject)) if visit is None else visit.values, subject])
     starts = _firsts(subject[in_order])
     ends = np.append(starts[1:], len(subject)) - 1
     chosen_rows = in_order[starts if how == "first" else ends]
-    slots = _visit_slots(subject, in_order, visit, table) if how == "visits" else []
+    slots = _visit_slots(subject, in_order, visit, table) if by_visit else []
+    times, clock = times_of_rows(visit, subject, in_order) if by_visit else (np.empty(0), Timeline(""))
+    is_in_time = visit is None or how == "visits" or are_occasions(visit)
+    visits: dict[str, Visit] = {}
+    clocks: list[str] = []  # besides the visit
     columns: list[Column] = []
     varying: set[str] = set()
     averaged: dict[str, Averaged] = {}
@@ -86,18 +102,25 @@ def one_row_each(
     facts: list[str] = []  # about the subject, such as sex or the group
     for column in table.columns:
         if visit is not None and column.name == visit.name:
-            if how == "visits":
+            if by_visit:
                 continue
             column = replace(column, declared=Declared("id", "it names the visit"))
+        elif how == "visits" and names_a_visit(column.name) and _rises(column, subject, in_order):
+            clocks.append(column.name)
+            continue
         values, settled = _per_subject(column, subject, count)
         if not settled:
             varying.add(column.name)
-        if settled and (how != "visits" or _belongs_to_no_visit(column, subject, slots)):
+        if settled and (not by_visit or _belongs_to_no_visit(column, subject, slots)):
             columns.append(replace(column, values=values))
             if column.known.any():
                 facts.append(column.name)
-        elif how == "visits":
-            columns += _by_visit(column, subject, count, slots, table)
+        elif by_visit:
+            source = column.origin or (table.name if joining else "")
+            for new, rows in _by_visit(column, subject, count, slots, table):
+                columns.append(new)
+                when = _per_subject(Column("", times), subject, count, rows)[0]
+                visits |= {new.name: Visit(column.name, source, when, clock)} if is_in_time else {}
         elif how == "mean":
             is_number = column.levels is None and settings.types.get(column.name) != "categorical"
             averaged[column.name] = Averaged(column, subject, in_order, is_number)
@@ -111,13 +134,25 @@ def one_row_each(
     repeated = int((np.bincount(subject) > 1).sum())
     order = _order_in_words(visit)
     text = f"{table.file} has several rows for {repeated:,} subjects. Taking them {order}, {_HOW[how]}."
+    notes = [note(ROWS_USED, text, remedies.CHOOSE_VISIT, columns=facts, files=table.files)]
+    if clocks:
+        notes.append(note("other-clocks", f"These say when, and are no measurements: {listing(clocks)}."))
     if facts:
-        text += f" These have one value per subject, which was taken from whichever row has it: {listing(facts)}."
-    notes = [note("rows-combined", text, columns=facts, files=table.files), *_values_lost(lost, how, table)]
+        text = f"These have one value per subject, which was taken from whichever row has it: {listing(facts)}."
+        notes.append(note("one-value-each", text, columns=facts, files=table.files))
+    notes += _values_lost(lost, how, table)
     if how == "mean" and not of_tests and (mixed := different_things(table, subject)):
         text = f"{_scales_in_words(mixed)}, and its mean mixes them."
         notes.append(warning("mean-of-different-things", text, _keep_apart(mixed), files=table.files))
-    return columns, notes, varying, averaged
+    if visit is not None and is_an_outcome(visit, table, subject):
+        text = f"'{visit.name}' looks like an outcome, so ordering the rows by it can make alike groups differ."
+        notes.append(warning("ordered-by-outcome", text, remedies.CHOOSE_VISIT, columns=[visit.name]))
+    return OneRowEach(columns, notes, varying, averaged, visits)
+
+
+def _rises(column: Column, subject: Ints, in_order: Ints) -> bool:
+    steps = np.diff(column.values[in_order])[np.diff(subject[in_order]) == 0]
+    return column.levels is not None or bool((steps > 0).any() and not (steps < 0).any())
 
 
 def _recorded(column: Column, subject: Ints, in_order: Ints) -> Column:
@@ -143,7 +178,7 @@ def _scales_in_words(mixed: LongForm) -> str:
 
 
 def _keep_apart(mixed: LongForm) -> Remedy:
-    changes = (Change("repeats", "visits"), Change("visit_column", mixed.test.name))
+    changes = (Change("repeats", "per-visit"), Change("visit_column", mixed.test.name))
     return Remedy(f"Make a modality per '{mixed.test.name}'", changes)
 
 
@@ -155,7 +190,7 @@ def _tests_repeated(table: Table, id_name: str, rows_of_each: Ints) -> InputErro
         "repeated-tests",
         f"{table.file} has a row per subject and test, and each test becomes a column. {(rows_of_each > 1).sum():,} "
         f"of its {len(rows_of_each):,} subjects (by '{id_name}') had a test more than once. Use each test's first or "
-        "last value or its mean, or a modality per visit.",
+        "last value or its mean, or follow it over the visits.",
         *ways,
         remedies.choose_reading("long", table.files[0]),
         columns=[id_name],
@@ -179,16 +214,23 @@ def _order_in_words(visit: Column | None) -> str:
     return f"by '{visit.name}'"
 
 
-def _choice_needed(table: Table, id_name: str, subject: Ints, joining: bool) -> InputError:
+def _choice_needed(table: Table, id_name: str, subject: Ints, joining: bool, settings: TableSettings) -> InputError:
     rows_of_each = np.bincount(subject)
     if mixed := different_things(table, subject):
         ways = [_keep_apart(mixed), remedies.choose_reading("long", table.files[0])]
         advice = f"{_scales_in_words(mixed)}, so keep those apart."
     else:
         ways = remedies.repeats("first", "last", "mean")
-        advice = "Use each subject's first or last row, the mean, or a modality per visit."
+        visit = named_visit(table, settings, subject)
+        order = f"in the order of '{visit.name}'" if visit else "in the file's order"
+        advice = f"Choose how to use each subject's rows, which are taken {order}."
         if rows_of_each.max() <= _MOST_VISITS:
-            ways += remedies.repeats("visits")
+            is_course = visit is not None and are_occasions(visit)
+            ways = (
+                remedies.repeats("visits") + ways
+                if is_course
+                else ways + remedies.repeats("per-visit" if visit else "visits")
+            )
     if not joining:  # rows that are nobody's cannot be matched with another file
         ways += remedies.repeats("independent")
     for said in (one for one in table.notes if one.kind == "visit-in-id"):
@@ -200,6 +242,7 @@ def _choice_needed(table: Table, id_name: str, subject: Ints, joining: bool) -> 
         f"{advice} If the rows are different people, "
         + ("choose another id column." if joining else "say so, or choose another id column."),
         *ways,
+        remedies.CHOOSE_VISIT,
         remedies.CHOOSE_ID,
         columns=[id_name],
         files=table.files,
@@ -227,14 +270,15 @@ def _visit_slots(subject: Ints, in_order: Ints, visit: Column | None, table: Tab
     if number.max() >= _MOST_VISITS:
         raise refusal(
             "too-many-visits",
-            f"A subject has over {_MOST_VISITS} visits, too many for a modality each. Use first, last or mean.",
+            f"A subject has over {_MOST_VISITS} visits, too many to follow. Use first, last or mean.",
             *remedies.repeats("first", "last", "mean"),
             files=table.files,
         )
     return [(str(place + 1), number == place) for place in range(number.max() + 1)]
 
 
-def _by_visit(column: Column, subject: Ints, count: int, slots: Slots, table: Table) -> list[Column]:
+def _by_visit(column: Column, subject: Ints, count: int, slots: Slots, table: Table) -> list[tuple[Column, Bools]]:
+    """Each with its rows."""
     used = [(name, rows) for name, rows in slots if (column.known & rows).any()]
     columns = []
     for name, rows in used:
@@ -252,8 +296,8 @@ def _by_visit(column: Column, subject: Ints, count: int, slots: Slots, table: Ta
             )
         origin = _origin_at(column.origin, name, is_first=name == slots[0][0])
         new_name = column.name if len(used) == 1 else f"{column.name}@{name}"
-        columns.append(replace(column, name=new_name, values=values, origin=origin, renamed_from=column.name))
-    return columns or [replace(column, values=np.full(count, np.nan))]
+        columns.append((replace(column, name=new_name, values=values, origin=origin, renamed_from=column.name), rows))
+    return columns or [(replace(column, values=np.full(count, np.nan)), column.known)]
 
 
 def _origin_at(form: str, visit: str, is_first: bool) -> str:

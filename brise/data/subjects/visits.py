@@ -3,6 +3,7 @@
 import calendar
 import itertools
 import re
+from collections.abc import Iterator
 from graphlib import CycleError, TopologicalSorter
 
 import numpy as np
@@ -10,37 +11,81 @@ import pandas as pd
 
 from brise.data import remedies
 from brise.data.choices import TableSettings
-from brise.data.columns.vocabulary import WORDS, has_word, names_a_visit
+from brise.data.columns.times import STARTS, TIME, by_time, is_time, is_unit_of_time, spacing_of
+from brise.data.columns.vocabulary import WORDS, has_word, is_named, names_a_visit, names_an_outcome
+from brise.data.kinds.kind import Timeline
 from brise.data.notes import refusal
 from brise.data.readers import conventions
 from brise.data.table import Column, Table, match_name
 from brise.phrases import listing
-from brise.types import Ints
+from brise.types import Floats, Ints
 
-_DAYS_IN = {"minute": 1 / 1440, "hour": 1 / 24, "day": 1, "week": 7, "month": 30.4, "year": 365}
-_DAYS = {word: _DAYS_IN[unit] for word, unit in WORDS.time_units.items()}
-_STARTS = dict.fromkeys(WORDS.screening, -0.002) | dict.fromkeys(WORDS.baseline, -0.001)  # just before day 0
-_STARTS |= {"pre": -0.001, "post": float("inf")}
-# A dash straight after a letter joins, as in V-1. Elsewhere it is a minus, as in Day -1.
-_TIME = re.compile(
-    r"(?P<before>[^\W\d_]*)[ _]*(?P<minus>(?<![^\W\d_])-)?-?(?P<number>\d+\.?\d*)[ _]*(?P<after>[^\W\d_]*)"
-)
 _STARTS_WITH_DATE = re.compile(r"\d{4}-\d\d-\d\d|\d{1,4}[-/.]\w{1,3}[-/.]\d")
 # Not "time", which also names tests, such as the prothrombin time.
-_OCCASION_WORDS = tuple(word for word in (*WORDS.phase_words, *WORDS.visit_words, *_STARTS) if word != "time")
+_OCCASION_WORDS = tuple(word for word in (*WORDS.phase_words, *WORDS.visit_words, *STARTS) if word != "time")
 _MOST_OCCASIONS = 100
+_MOST_STATES = 3  # such as censored, died, transplanted
 _DATE_FORMS = ("%d %m %Y", "%m %d %Y", "%d %m %y", "%m %d %y", "%d %b %Y", "%d %b %y", "%b %d %Y", "%Y %m %d")
 _TIME_OF_DAY = re.compile(r"[ T](\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))? ?([ap]m)?", re.IGNORECASE)
 
 
-def named_visit(table: Table, settings: TableSettings) -> Column | None:
+def named_visit(table: Table, settings: TableSettings, subject: Ints | None = None) -> Column | None:
     """The user's choice, or else the source's, or else the first full column that is named like a visit."""
     if settings.visit_column and (chosen := match_name(settings.visit_column, table.by_name)):
         return table.by_name[chosen]
     if parts := conventions.visit_columns(table):
         labels = [" ".join(filter(None, row)) or "main" for row in zip(*(part.texts() for part in parts), strict=True)]
         return Column.of_texts(parts[0].name, labels)
-    return next((column for column in table.columns if names_a_visit(column.name) and column.known.all()), None)
+    named = [column for column in table.columns if names_a_visit(column.name) and column.known.all()]
+    if subject is None:
+        return next(iter(named), None)
+    usable = [column for column in named if not is_an_outcome(column, table, subject)]
+    if settings.repeats == "visits":  # a course needs the times, where there are visit numbers too
+        units = [one for one in table.columns if len(one.name) > 3 and is_unit_of_time(one.name)]
+        timed = [column for column in usable + units if _holds_times(column) and _tells_apart(column, subject)]
+        usable = timed + usable
+    if named and not usable:  # the rows are kinds of event, which the file may have sorted by their times
+        kinds = (one for one in table.columns if len(one.distinct) == np.bincount(subject).max())
+        usable = [one for one in kinds if _tells_apart(one, subject) and not names_an_outcome(one.name)]
+    return next(iter(usable), None)
+
+
+def _holds_times(column: Column) -> bool:
+    return is_unit_of_time(column.name) or is_named(column.name, ["time"]) or holds_dates(column)
+
+
+def _tells_apart(column: Column, subject: Ints) -> bool:
+    return bool(column.known.all()) and not pd.MultiIndex.from_arrays([subject, column.values]).has_duplicates
+
+
+def is_an_outcome(column: Column, table: Table, subject: Ints) -> bool:
+    """An event, or the time to one. The times of visits have a common start, and no status beside them that changes."""
+    if column.levels is not None or not names_an_outcome(column.name):
+        return False
+    if not _holds_times(column):
+        return len(column.distinct) <= 2 and not _tells_apart(column, subject)
+    starts = pd.Series(column.values).groupby(subject).min().value_counts(normalize=True)
+    has_status = any(
+        names_an_outcome(one.name) and len(one.distinct) <= _MOST_STATES for one in table.columns if one is not column
+    )
+    return bool(has_status and starts.iloc[0] < 1 / 2)
+
+
+def times_of_rows(visit: Column | None, subject: Ints, in_order: Ints) -> tuple[Floats, Timeline]:
+    """`visit` is as `visit_column` gives it. Dates count from each subject's first."""
+    if visit is None or not visit.known.all():
+        numbers = pd.Series(subject[in_order]).groupby(subject[in_order]).cumcount().to_numpy() + 1.0
+        return numbers[np.argsort(in_order)], Timeline("visit")
+    if visit.levels is None:
+        return visit.values, Timeline(visit.name)
+    texts, places = visit.distinct_texts(), np.searchsorted(visit.distinct, visit.values)
+    if not holds_dates(visit):
+        times = spacing_of(texts)
+        return np.array(times)[places], Timeline(visit.name, tuple(zip(times, texts, strict=True)))
+    days = next((found for found in _as_days(texts) if (np.diff(found) >= 0).all()), None)
+    if days is None:
+        return times_of_rows(None, subject, in_order)
+    return days[places] - pd.Series(days[places]).groupby(subject).transform("min").to_numpy(), Timeline("day")
 
 
 def holds_dates(column: Column) -> bool:
@@ -54,9 +99,9 @@ def are_occasions(column: Column) -> bool:
     if column.levels is None or not 1 < len(column.distinct) <= _MOST_OCCASIONS:
         return False
     texts = column.distinct_texts()
-    if all(_TIME.fullmatch(text.casefold()) for text in texts) and _by_time(texts) and _are_numbered_in_turn(texts):
+    if all(TIME.fullmatch(text.casefold()) for text in texts) and by_time(texts) and _are_numbered_in_turn(texts):
         return True
-    return sum(has_word(text, _OCCASION_WORDS) or _is_time(text) for text in texts) > len(texts) / 2
+    return sum(has_word(text, _OCCASION_WORDS) or is_time(text) for text in texts) > len(texts) / 2
 
 
 def _are_numbered_in_turn(texts: list[str]) -> bool:
@@ -66,14 +111,9 @@ def _are_numbered_in_turn(texts: list[str]) -> bool:
     return min(int(re.findall(r"\d+", text)[0]) for text in texts) <= 1
 
 
-def _is_time(text: str) -> bool:
-    parts = _TIME.fullmatch(text.casefold())
-    return bool(parts and _singular(parts["before"] + parts["after"]) in _DAYS)
-
-
 def visit_column(table: Table, subject: Ints, settings: TableSettings, order_matters: bool) -> Column | None:
     """With values that rise with time."""
-    column = named_visit(table, settings)
+    column = named_visit(table, settings, subject)
     if column is None or column.levels is None or (column.value_labels and column.declared_type != "date"):
         return column
     texts = column.distinct_texts()
@@ -86,7 +126,7 @@ def visit_column(table: Table, subject: Ints, settings: TableSettings, order_mat
             "is unclear."
         )
     else:
-        order = _by_time(texts) or _by_date(texts) or _as_listed(column, subject)
+        order = by_time(texts) or _by_date(texts) or _as_listed(column, subject)
         doubt = (
             f"The order of the visits in '{column.name}' ({listing(texts)}) is unclear, as subjects list them "
             "differently."
@@ -100,28 +140,6 @@ def visit_column(table: Table, subject: Ints, settings: TableSettings, order_mat
             files=table.files,
         )
     return column.relabelled(texts, order or texts)
-
-
-def _by_time(texts: list[str]) -> list[str] | None:
-    """Labels such as Baseline, 6 weeks and Month 3, or V1, V2 and V10."""
-    times = {}
-    clocks: set[str | None] = set()  # known units share one clock, and each unknown word, such as V, has its own
-    for text in texts:
-        bare = text.casefold().strip()
-        if bare in _STARTS:
-            times[text] = _STARTS[bare]
-        elif parts := _TIME.fullmatch(bare):
-            unit = _singular(parts["before"] + parts["after"])
-            clocks.add(None if unit in _DAYS else unit)
-            times[text] = float((parts["minus"] or "") + parts["number"]) * _DAYS.get(unit, 1)
-        else:
-            return None
-    return sorted(texts, key=times.__getitem__) if len(clocks) <= 1 else None
-
-
-def _singular(unit: str) -> str:
-    forms = [unit.removesuffix(ending) for ending in WORDS.plural_endings]
-    return next((form for form in (unit, *forms) if form in _DAYS), forms[0])
 
 
 def _as_listed(column: Column, subject: Ints) -> list[str] | None:
@@ -140,14 +158,18 @@ def _as_listed(column: Column, subject: Ints) -> list[str] | None:
 
 def _by_date(texts: list[str]) -> list[str] | None:
     """Dates such as 01/02/2024 are usable where only one reading fits them all, or both give one order."""
-    texts = sorted(texts, key=_time_of_day)  # which then decides within a day
+    orders = {tuple(np.array(texts)[np.argsort(days, kind="stable")].tolist()) for days in _as_days(texts)}
+    return list(orders.pop()) if len(orders) == 1 else None
+
+
+def _as_days(texts: list[str]) -> Iterator[Floats]:
+    """By each form of date that fits them all."""
     spaced = [" ".join(map(_as_parsed, re.findall(r"[^-/., ]+", _day(text))[:3])) for text in texts]
-    orders = set()
+    within = np.array(list(map(_time_of_day, texts))) @ (1 / np.array([24, 1440, 86400]))
     for form in _DATE_FORMS:
         dates = pd.to_datetime(spaced, format=form, errors="coerce")
         if dates.notna().all():
-            orders.add(tuple(np.array(texts)[np.argsort(dates, kind="stable")].tolist()))
-    return list(orders.pop()) if len(orders) == 1 else None
+            yield (dates - dates.min()).days.to_numpy() + within
 
 
 def _day(text: str) -> str:

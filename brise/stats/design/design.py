@@ -1,6 +1,6 @@
 """Who may swap labels with whom. Every statistic takes its labellings and their moments from here."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -65,6 +65,29 @@ class Design(Layout):
         units, members = (self.clusters.design, self.clusters.of_subject) if self.clusters else (self, None)
         return Labellings(units.in_x, units.cell_bounds, permutations, rng, many_cells=units.fine, members=members)
 
+    @property
+    def sides(self) -> list[Bools]:
+        return [self.in_x, ~self.in_x]
+
+    @property
+    def label(self) -> Floats:
+        """What the overall test regresses on."""
+        return self.in_x.astype(float)
+
+    @property
+    def by_contrast(self) -> Sequence["Design"]:
+        """A design for each `label`, where one number cannot stand for the groups."""
+        return [self]
+
+    def as_numbers(self, labels: np.ndarray) -> np.ndarray:
+        """From position by labelling, to a column for each labelling and contrast."""
+        return labels
+
+    @property
+    def label_skew(self) -> Floats:
+        """Position by contrast: what a score's cube there adds to the skewness of its sum."""
+        return (self.label_variance * (1 - 2 * self.share_x))[:, None]
+
     @cached_property
     def cell_x(self) -> Ints:
         """How many of each cell are in X."""
@@ -80,6 +103,11 @@ class Design(Layout):
         """m n / (N (N - 1)) at each position."""
         sizes = self.cell_sizes.astype(float)
         return (self.cell_x * (sizes - self.cell_x) / np.maximum(sizes * (sizes - 1), 1))[self.cell_of]
+
+    @property
+    def is_mixed(self) -> Bools:
+        """Whether a position's cell holds several groups."""
+        return self.label_variance > 0
 
     def centred(self, labels: Bools, positions: Rows, dtype: type[np.floating]) -> Floats:
         """The labels at these positions minus their means. `labels` is position by labelling."""

@@ -8,6 +8,8 @@ from functools import cached_property
 import numpy as np
 
 from brise.stats.design.arrangement import crossed
+from brise.stats.design.covariates import standardised
+from brise.stats.design.design import Design
 from brise.stats.design.pvalues import precision
 from brise.stats.geometry.layout import adding_up
 from brise.stats.geometry.variables import Variables, variables_of
@@ -18,7 +20,7 @@ from brise.stats.overall.regression import NOTHING_LEFT, Regression
 from brise.stats.overall.scores import Scores, normal_scores
 from brise.stats.overall.shapes import Shape, shapes_of
 from brise.stats.overall.terms import Regressor, adjusting_terms, pattern_terms
-from brise.stats.study import Study
+from brise.stats.subjects import Subjects
 from brise.types import Bools, Ints
 
 _WIDE = 60  # variables in a modality
@@ -39,19 +41,20 @@ class Part:
 
 
 class Comparison:
-    def __init__(self, study: Study) -> None:
-        self.study, self.design = study, study.overall_design
+    def __init__(self, study: Subjects, design: Design | None = None) -> None:
+        self.study, self.design = study, design or study.overall_design
         self.dtype = np.float32 if study.is_wide else precision(len(self.design.subjects))
-        self.shapes: list[Shape] = shapes_of(study)
+        self.shapes: list[Shape] = study.kept(Shape, lambda: shapes_of(study))
         self._covariates = [Regressor.of(str(name), column) for name, column in study.overall_covariates.items()]
         self._models: dict[tuple[bytes, bool], Model] = {}
-        self._names: list[np.ndarray] = []
+        self.names: list[np.ndarray] = []
         self._scores: list[Scores] = []
         for one in self.variables():
-            self._names.append(one.names)
-            self._scores.append(
-                Scores(one.modality, normal_scores(one.values).astype(self.dtype), one.known, one.graded)
-            )
+            self.names.append(one.names)
+            estimated = one.modality in study.estimated
+            changes = one.names[0] in study.estimated.get(one.modality, ())
+            values = (standardised if estimated else normal_scores)(one.values).astype(self.dtype)
+            self._scores.append(Scores(one.modality, values, one.known, one.graded, estimated, changes))
         widths = Counter[str]()
         for scores in self._scores:
             widths[scores.modality] += len(scores.graded)
@@ -59,13 +62,17 @@ class Comparison:
         self.parts = list(self._parts())
 
     @classmethod
-    def of(cls, study: Study) -> "Comparison":
+    def of(cls, study: Subjects) -> "Comparison":
         return study.kept("comparison", lambda: cls(study))
 
     def variables(self) -> Iterator[Variables]:
         """By position, and in an order that the input's does not change. A distance matrix gives its coordinates."""
         for modality in self.study.by_key(self.study.recorded):
-            if modality.columns:
+            if changes := self.study.estimated.get(modality.name):
+                for one in variables_of(modality, self.design.subjects):
+                    is_change = np.isin(one.names, list(changes))
+                    yield from (one.only(side) for side in (~is_change, is_change) if side.any())
+            elif modality.columns:
                 yield from variables_of(modality, self.design.subjects)
             else:
                 yield from (shape.as_variables() for shape in self.shapes if shape.modality == modality.name)
@@ -87,7 +94,9 @@ class Comparison:
                 own = slice(None) if len(columns) == len(kinds) else columns
                 values = scores.values[:, own]
                 known = model.usable(values, scores.known[:, own])
-                yield Part(source, columns, Scores(scores.modality, values, known, scores.graded[own]), model)
+                yield Part(
+                    source, columns, replace(scores, values=values, known=known, graded=scores.graded[own]), model
+                )
 
     @cached_property
     def of_covariates(self) -> Regression:
@@ -116,12 +125,12 @@ class Comparison:
         if having.all():
             return [[] for _ in having.T]
         # Matched sets are too small to say what is usual for a group in them.
-        cell = crossed(design.in_x.astype(np.intp), design.cell_of * (not design.fine))
+        cell = crossed(np.argmax(design.sides, axis=0), design.cell_of * (not design.fine))
         totals = adding_up(cell)
         terms = self._model(np.ones(len(cell), dtype=bool), []).adjusting
         left, terms = (one - (totals @ one / np.bincount(cell)[:, None])[cell] for one in (1.0 * having, terms))
         left -= terms @ np.linalg.lstsq(terms, left, rcond=NOTHING_LEFT)[0]
-        return find_drivers(self._scores, self._block_of, having, left, design.in_x)
+        return find_drivers(self._scores, self._block_of, having, left, design.sides)
 
     def _model(self, has: Bools, found: list[Driver], across: bool = False) -> Model:
         across = across or bool(has.mean() >= COMMON)
@@ -136,7 +145,7 @@ class Comparison:
                 pattern_terms(self._having[:, others], self._weights[others], self.design, has),
                 [self._as_adjuster(one) for one in found],
             )
-            if self.wide and model.explained_by_patterns < _HARMLESS_PATTERNS:
+            if self.wide and all(one.explained_by_patterns < _HARMLESS_PATTERNS for one in model.by_contrast):
                 model = replace(model, patterns=model.patterns[:, :0])
             self._models[key] = model
         return self._models[key]
@@ -144,4 +153,4 @@ class Comparison:
     def _as_adjuster(self, driver: Driver) -> Regressor:
         scores = self._scores[driver.part]
         values = np.where(scores.known[:, driver.column], scores.values[:, driver.column].astype(float), np.nan)
-        return Regressor.of_number(self._names[driver.part][driver.column], values)
+        return Regressor.of_number(self.names[driver.part][driver.column], values)

@@ -20,7 +20,10 @@ def qvalues(variables: pd.DataFrame, views: Views, labels: Bools) -> Floats:
     fine enough for thousands of variables, and it holds for few subjects and many ties, where a normal tail does not.
     """
     counts: dict[tuple[str, str], Floats] = defaultdict(lambda: np.zeros(_STEPS * _LARGEST_Z + 1))
-    step = max(1, _VALUES_AT_ONCE // max(len(labels), *(len(part.columns) for part in views.comparison.parts)))
+    step = max(
+        1,
+        _VALUES_AT_ONCE // views.contrasts // max(len(labels), *(len(part.columns) for part in views.comparison.parts)),
+    )
     for z_of in (views.z_under(labels[:, start : start + step]) for start in range(0, labels.shape[1], step)):
         for part, *both in zip(views.comparison.parts, views.centres, views.spreads, strict=True):
             for kind, adjusted in zip((CENTRE, SPREAD), both, strict=True):

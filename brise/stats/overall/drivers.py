@@ -34,7 +34,7 @@ class _Candidate(NamedTuple):
 
 
 def find_drivers(
-    parts: Sequence[Scores], block_of: Sequence[Ints], having: Bools, unexpected: Floats, in_x: Bools
+    parts: Sequence[Scores], block_of: Sequence[Ints], having: Bools, unexpected: Floats, sides: Sequence[Bools]
 ) -> list[list[Driver]]:
     """For each column of `having`, by forward selection. `unexpected` is what group and design leave of it.
 
@@ -46,11 +46,11 @@ def find_drivers(
         widths[part.modality] += len(part.graded) + int(part.graded.sum())
     candidates: list[list[_Candidate]] = [[] for _ in having.T]
     for number, part in enumerate(parts):
-        needed = chdtri(2, _LEVEL / len(widths) / widths[part.modality])
+        needed = chdtri(len(sides), _LEVEL / len(widths) / widths[part.modality])
         covered, of_others = (_shares_known(part.known, side) for side in (having, ~having))
         is_of_use = (covered >= _COVERED[0]) & (of_others >= _COVERED[1])
-        for power in (1, 2):
-            excess = _chi_square(_within_groups(part.values**power, part.known, in_x), unexpected, in_x) - needed
+        for power in (1,) if part.estimated else (1, 2):
+            excess = _chi_square(_within_groups(part.values**power, part.known, sides), unexpected, sides) - needed
             for column, block in np.argwhere((excess > 0) & is_of_use & (part.graded[:, None] | (power == 1))).tolist():
                 found = _Candidate(excess[column, block], needed, number, column, power, covered[column, block])
                 candidates[block].append(found)
@@ -61,7 +61,7 @@ def find_drivers(
         for found in candidates
     ]
     return [
-        _forward(parts, sorted(found, reverse=True)[:_SHORTLIST], left, in_x, int(has.sum())) if found else []
+        _forward(parts, sorted(found, reverse=True)[:_SHORTLIST], left, sides, int(has.sum())) if found else []
         for found, left, has in zip(candidates, unexpected.T, having.T, strict=True)
     ]
 
@@ -73,15 +73,15 @@ def _shares_known(known: Bools, who: Bools) -> Floats:
     return np.broadcast_to(shares, (known.shape[1], who.shape[1]))
 
 
-def _within_groups(values: Floats, known: Bools, in_x: Bools) -> Floats:
-    means = np.array([values[side].sum(axis=0) / np.maximum(known[side].sum(axis=0), 1) for side in (~in_x, in_x)])
-    return (values - means.astype(values.dtype)[in_x.astype(np.intp)]) * known
+def _within_groups(values: Floats, known: Bools, sides: Sequence[Bools]) -> Floats:
+    means = np.array([values[side].sum(axis=0) / np.maximum(known[side].sum(axis=0), 1) for side in sides])
+    return (values - means.astype(values.dtype)[np.argmax(sides, axis=0)]) * known
 
 
-def _chi_square(scores: Floats, unexpected: Floats, in_x: Bools) -> Floats:
+def _chi_square(scores: Floats, unexpected: Floats, sides: Sequence[Bools]) -> Floats:
     """Score by block."""
     found = np.zeros((scores.shape[1], unexpected.shape[1]))
-    for side in (in_x, ~in_x):
+    for side in sides:
         own, left = scores[side], unexpected[side].astype(scores.dtype)
         variance = np.outer(np.einsum("ij,ij->j", own, own), (left**2).mean(axis=0))
         found += (own.T @ left) ** 2 / np.where(variance > _NOTHING, variance, np.inf)
@@ -89,22 +89,22 @@ def _chi_square(scores: Floats, unexpected: Floats, in_x: Bools) -> Floats:
 
 
 def _forward(
-    parts: Sequence[Scores], shortlist: list[_Candidate], left: Floats, in_x: Bools, size: int
+    parts: Sequence[Scores], shortlist: list[_Candidate], left: Floats, sides: Sequence[Bools], size: int
 ) -> list[Driver]:
     places = [(one.part, one.column) for one in shortlist]
     known = np.column_stack([parts[part].known[:, column] for part, column in places])
     values = np.column_stack([parts[one.part].values[:, one.column] ** one.power for one in shortlist])
-    scores = _within_groups(values.astype(float), known, in_x)
+    scores = _within_groups(values.astype(float), known, sides)
     needed = np.array([one.needed for one in shortlist])
-    decides = _chi_square(scores, left[:, None], in_x)[:, 0] > _DECIDES * known.sum(axis=0)
+    decides = _chi_square(scores, left[:, None], sides)[:, 0] > _DECIDES * known.sum(axis=0)
     table, found = np.column_stack([scores, left]), dict[tuple[int, int], bool]()
     while len(found) < min(_MOST_DRIVERS, -(-size // _SUBJECTS_PER_DRIVER)):
-        excess = _chi_square(table[:, :-1], table[:, -1:], in_x)[:, 0] - needed
+        excess = _chi_square(table[:, :-1], table[:, -1:], sides)[:, 0] - needed
         best = int(np.round(excess, 6).argmax())
         if excess[best] <= 0:
             break
         found.setdefault(places[best], bool(decides[best]))
-        for side in (in_x, ~in_x):
+        for side in sides:
             chosen = table[side, best]
             table[side] -= np.outer(chosen, chosen @ table[side] / max(chosen @ chosen, _NOTHING))
     return [Driver(*place, decides) for place, decides in found.items()]

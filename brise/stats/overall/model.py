@@ -31,6 +31,14 @@ class Model:
     patterns: Floats  # the other blocks' terms
     drivers: list[Regressor]
 
+    @property
+    def by_contrast(self) -> list["Model"]:
+        return [self] if len(self.design.by_contrast) == 1 else self._of_each_group
+
+    @cached_property
+    def _of_each_group(self) -> list["Model"]:
+        return [replace(self, design=one) for one in self.design.by_contrast]
+
     @cached_property
     def terms(self) -> Floats:
         return np.hstack([self.adjusting, self.patterns])
@@ -96,7 +104,7 @@ class Model:
         else:
             regression = self._on_departures(self._with(self.drivers, values, known))
         gap = regression.gap(regression.residuals(values))
-        slopes = regression.slopes(values - np.outer(self.design.in_x, np.nan_to_num(gap.estimate)))[: len(covariance)]
+        slopes = regression.slopes(values - np.outer(self.design.label, np.nan_to_num(gap.estimate)))[: len(covariance)]
         of_means = np.einsum("jp,jp->p", slopes, covariance @ slopes)  # the groups' means are estimates too
         whole = gap.variance + of_means
         with np.errstate(divide="ignore", invalid="ignore"):

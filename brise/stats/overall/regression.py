@@ -166,7 +166,7 @@ class Regression:
     def labels(self) -> Floats:
         """Subject by mask: what the cells and terms leave of the real labels."""
         count = self.masks.shape[1]
-        return self._residuals(np.repeat(self.design.in_x[:, None], count, axis=1).astype(float), np.arange(count))
+        return self._residuals(np.repeat(self.design.label[:, None], count, axis=1), np.arange(count))
 
     @cached_property
     def _information(self) -> Floats:
@@ -182,6 +182,13 @@ class Regression:
     def _whole_information(self) -> Floats:
         whole = self._information.sum(axis=0)
         return np.where(whole > NOTHING_LEFT, whole, np.nan)
+
+    @property
+    def share_of_the_group(self) -> Floats:
+        """By column, for a 0/1 label: its information, over the number of that group's units who could give any."""
+        units = self.design.clusters.design if self.design.clusters else self.design
+        counts = (units.label * units.is_mixed) @ self.unit_masks
+        return (self._whole_information / np.maximum(counts, 1))[self.mask_of]
 
     def pulls(self, residuals: Floats) -> tuple[Floats, Floats]:
         """Each column's gap, and as unit by column how each unit pulls on it. Their squares add up to its variance."""

@@ -5,17 +5,31 @@ from functools import reduce
 import numpy as np
 import pandas as pd
 
-from brise.stats.design.combination import combine, surprise
+from brise.stats.design.combination import Combined, combine, surprise
+from brise.stats.design.labellings import Labellings
 from brise.stats.design.pvalues import SINGLE_PRECISION_TOLERANCE, share_at_least
+from brise.stats.design.several_design import SeveralDesign
 from brise.stats.effects.variables import COLUMNS, strongest_first, weaker
 from brise.stats.geometry.modality import Measured
 from brise.stats.overall.comparison import Comparison, Part
 from brise.stats.overall.discoveries import qvalues
 from brise.stats.overall.effects import effects_of
 from brise.stats.overall.shapes import CENTRE, DISTANCE_VIEWS, HUBS, LOCAL, RELATION, SHAPE, SIGNED, SPREAD
-from brise.stats.overall.views import FEW, FEW_IF_WIDE, FEW_SPREADS, JOINTLY, JOINTLY_IF_WIDE, PLACES, Seen, Views
-from brise.stats.results import Overall
+from brise.stats.overall.views import (
+    CHANGES_JOINTLY,
+    FEW,
+    FEW_CHANGES,
+    FEW_IF_WIDE,
+    FEW_SPREADS,
+    JOINTLY,
+    JOINTLY_IF_WIDE,
+    PLACES,
+    Seen,
+    Views,
+)
+from brise.stats.results import Joint, Overall
 from brise.stats.study import Study
+from brise.stats.subjects import Subjects
 from brise.types import Bools, Floats, Progress, Seed
 
 # Each view's weight, and what it looks at, for readers of a report.
@@ -24,6 +38,8 @@ VIEWS = {
     FEW: (6, "typical values of the clearest variables"),
     JOINTLY_IF_WIDE: (12, "typical values in the wide modalities, each beside the others"),
     FEW_IF_WIDE: (3, "typical values of their clearest variables"),
+    CHANGES_JOINTLY: (12, "changes over the visits, each beside the others"),
+    FEW_CHANGES: (24, "the clearest changes over the visits"),
     FEW_SPREADS: (1, "variability of the clearest variables"),
     CENTRE: (1, "typical values, over all modalities"),
     SPREAD: (2, "variability, over all modalities"),
@@ -56,23 +72,7 @@ def overall_test(study: Study, permutations: int, rng: Seed, progress: Progress)
     """
     progress("Scoring the variables", 0)
     views = Views.of(Comparison.of(study))
-    labellings = views.units.labellings(permutations_if_wide(permutations) if study.is_wide else permutations, rng)
-    batches, some = [], []
-    pooled = np.clip(_POOLED_SCORES // (1 + sum(views.comparison.wide.values())), *_POOLED_LABELLINGS)
-    every = max(1, labellings.count // pooled)
-    for part, labels in labellings.batches():
-        batches.append(views.under(labels))
-        numbers = np.arange(part.start, part.stop)
-        some.append(labels[:, (numbers % every == 0) & (numbers > 0)])
-        progress("Shuffling labels for the overall test", part.stop / labellings.count)
-    seen = Seen(*(np.concatenate(field, axis=-1) for field in zip(*batches, strict=True)))
-    weights = _weights(views)
-    real = np.column_stack([seen.views[:, 0], views.stricter()])
-    combined = max(
-        (combine(weights, np.column_stack([own, seen.views[:, 1:]]), POWER) for own in np.unique(real, axis=1).T),
-        key=lambda one: one.pvalue,
-    )
-
+    combined, seen, some, labellings = _shuffled(views, permutations, rng, progress)
     of_modalities = np.abs(seen.modalities)
     strongest = reduce(np.maximum, map(surprise, of_modalities.reshape(-1, labellings.count)), 0 * seen.largest)
     handicap = np.log(_VARIABLES_OVER_MODALITIES)
@@ -83,8 +83,8 @@ def overall_test(study: Study, permutations: int, rng: Seed, progress: Progress)
 
     variables, left_out = _variables(views)
     variables["pvalue_adjusted"] = adjusted(_rank_surprise(seen.largest, variables["z"].abs().to_numpy(dtype=float)))
-    variables["qvalue"] = qvalues(variables, views, np.hstack(some))
-    grid = _grid(views, of_modalities)
+    variables["qvalue"] = qvalues(variables, views, some)
+    grid = _grid(study, views, of_modalities)
     grid["pvalue_adjusted"] = adjusted(_rank_surprise(strongest, grid["surprise"].to_numpy(dtype=float)) - handicap)
     matrices = [one.name for one in study.recorded if not one.columns]
     return Overall(
@@ -102,13 +102,69 @@ def overall_test(study: Study, permutations: int, rng: Seed, progress: Progress)
     )
 
 
+def joint_test(subjects: Subjects, trend: bool, permutations: int, rng: Seed, progress: Progress) -> Joint:
+    """All groups at once: whether any differ, or with `trend` whether they differ along their order."""
+    progress("Scoring the variables", 0)
+    design, count = subjects.overall_design, subjects.group.max() + 1
+    contrasts = np.arange(count, dtype=float)[:, None] if trend else np.eye(count)
+    comparison = Comparison(subjects, SeveralDesign.of(design, subjects.group[design.subjects], contrasts))
+    views, sources = Views(comparison), comparison.names
+    combined, seen, some, labellings = _shuffled(views, permutations, rng, progress)
+    variables = pd.concat(
+        pd.DataFrame({
+            "modality": part.scores.modality,
+            "variable": sources[part.source][part.columns],
+            "kind": CENTRE,
+            "z": _weakest(views.claimed_z(adjusted)),
+        })[adjusted.size > 0]
+        for part, adjusted in zip(comparison.parts, views.centres, strict=True)
+    )  # fmt: skip
+    own = share_at_least(seen.largest, variables["z"].abs().to_numpy(dtype=float), SINGLE_PRECISION_TOLERANCE)
+    variables = variables.assign(
+        pvalue_adjusted=np.maximum(own, combined.pvalue), qvalue=qvalues(variables, views, some)
+    )
+    matrices = [one.name for one in subjects.recorded if not one.columns]
+    variables = strongest_first(variables[~variables["modality"].isin(matrices)].drop(columns="kind"))
+    return Joint(combined.pvalue, len(design.subjects), variables, combined.error, labellings.count - 1)
+
+
+def _shuffled(
+    views: Views, permutations: int, rng: Seed, progress: Progress
+) -> tuple[Combined, Seen, np.ndarray, Labellings]:
+    """The p-value, all that each labelling shows, and some of the shuffled labels."""
+    labellings = views.units.labellings(
+        permutations_if_wide(permutations) if views.comparison.study.is_wide else permutations, rng
+    )
+    batches, some = [], []
+    pooled = np.clip(_POOLED_SCORES // (1 + sum(views.comparison.wide.values())), *_POOLED_LABELLINGS)
+    every = max(1, labellings.count // pooled)
+    for part, labels in labellings.batches():
+        batches.append(views.under(labels))
+        numbers = np.arange(part.start, part.stop)
+        some.append(labels[:, (numbers % every == 0) & (numbers > 0)])
+        progress("Shuffling labels for the overall test", part.stop / labellings.count)
+    seen = Seen(*(np.concatenate(field, axis=-1) for field in zip(*batches, strict=True)))
+    weights = _weights(views)
+    real = np.column_stack([seen.views[:, 0], views.stricter()])
+    combined = max(
+        (combine(weights, np.column_stack([own, seen.views[:, 1:]]), POWER) for own in np.unique(real, axis=1).T),
+        key=lambda one: one.pvalue,
+    )
+
+    return combined, seen, np.hstack(some), labellings
+
+
 def _weights(views: Views) -> dict[str, float]:
     weights = {name: float(VIEWS[name][0]) for name in views.names}
     if wide := views.comparison.wide:
         for name in (FEW_SPREADS, *DISTANCE_VIEWS):
             weights[name] *= _SPREAD_IF_WIDE if name in SIGNED else _OTHERS_IF_WIDE
         if narrow := sum(len(part.columns) for part in views.comparison.parts if part.scores.modality not in wide):
-            weights |= {name: weights[name] * min(1, narrow / _NARROW_IN_FULL) ** 0.5 for name in (JOINTLY, FEW)}
+            weights |= {
+                name: weights[name] * min(1, narrow / _NARROW_IN_FULL) ** 0.5
+                for name in (JOINTLY, FEW)
+                if name in weights
+            }
     return weights
 
 
@@ -154,9 +210,9 @@ def _variables(views: Views) -> tuple[pd.DataFrame, tuple[str, ...]]:
     return table, tuple(column for column, was_tested in compared.items() if not was_tested)
 
 
-def _grid(views: Views, of_modalities: Floats) -> pd.DataFrame:
+def _grid(study: Study, views: Views, of_modalities: Floats) -> pd.DataFrame:
     """A row per modality and kind."""
-    study, rows = views.comparison.study, []
+    rows = []
     two_valued = [one.name for one in study.all_modalities if _is_one_yes_or_no(one)]
     for number, (shape, shuffled) in enumerate(zip(views.comparison.shapes, of_modalities, strict=True)):
         real = _weakest(views.claimed(number))

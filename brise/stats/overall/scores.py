@@ -19,6 +19,12 @@ class Scores:
     values: Floats
     known: Bools
     graded: Bools  # with over two values; the others have no spread of their own
+    estimated: bool = False  # with unequal precision, so that neither their ranks nor their spread can be compared
+    are_changes: bool = False
+
+    @property
+    def has_spread(self) -> Bools:
+        return self.graded & (not self.estimated)
 
 
 def normal_scores(values: Floats) -> Floats:

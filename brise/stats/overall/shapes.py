@@ -12,7 +12,7 @@ from brise.stats.geometry.ranks import mid_ranks
 from brise.stats.geometry.sketch import LANDMARKS, landmarks_among, principal_coordinates
 from brise.stats.geometry.variables import Variables
 from brise.stats.overall.scores import normal_scores
-from brise.stats.study import Study
+from brise.stats.subjects import Subjects
 from brise.types import Bools, Floats, Ints
 
 DISTANCE_VIEWS = CENTRE, SPREAD, SHAPE, LOCAL, HUBS, RELATION = (
@@ -104,7 +104,7 @@ def _scores_for(subjects: int) -> int:
     return max(_VALUES_OF_A_VIEW // subjects, _FEWEST_SCORES)
 
 
-def shapes_of(study: Study) -> list[Shape]:
+def shapes_of(study: Subjects) -> list[Shape]:
     """Half-filled rows are left to the variables: a distance on fewer cells is noisier, which would pass for spread."""
     design, shapes = study.overall_design, []
     for modality in study.by_key(study.all_modalities):
@@ -113,7 +113,8 @@ def shapes_of(study: Study) -> list[Shape]:
             blank = np.isnan(modality.values)
             whole[modality.present] = ~blank[:, ~blank.all(axis=0)].any(axis=1)
         has = whole[design.subjects]
-        if has.sum() < _FEWEST_SUBJECTS or len(np.unique(design.in_x[has])) < 2:
+        is_shared = len(np.unique(study.group[design.subjects[has]])) > 1
+        if has.sum() < _FEWEST_SUBJECTS or not is_shared or modality.name in study.estimated:
             continue
         subjects = design.subjects[has]
         landmarks = landmarks_among(len(subjects), max(_scores_for(len(subjects)), LANDMARKS))

@@ -35,36 +35,46 @@ class Adjusted:
     size: Floats  # the root mean square of the residuals before they were scaled
     # The real labels' z-scores in two stricter ways: with a sandwich variance, and by the corrected regression.
     # The verdict must hold by these too. They are NaN where that could change nothing.
-    stricter: Floats
+    stricter: Floats  # score by way by contrast
     sandwich: Floats  # the first of those wherever it can be had, for claims about a single score
 
     @classmethod
     def of(
-        cls, model: Model, scores: Floats, known: Bools | None, graded: Bools, dtype: type[np.floating]
-    ) -> "Adjusted":
+        cls, model: Model, scores: Floats, known: Bools | None, graded: Bools, dtype: type[np.floating],
+        estimated: bool = False,
+    ) -> "Adjusted":  # fmt: skip
         """Without `known`, the scores are of all who have the model's block."""
-        regression = model.regression.for_columns(len(graded)) if known is None else model.regression_of(known)
+        models = model.by_contrast
+        regressions = [
+            one.regression.for_columns(len(graded)) if known is None else one.regression_of(known) for one in models
+        ]
+        regression = regressions[0]
         residuals = regression.residuals(scores)
         # With two values, the spread follows from the share, and a rare one would make the sandwich unsteady.
         robust = graded | bool(model.design.clusters)
-        sandwich, stricter = np.full(len(robust), np.nan), np.full((len(robust), 2), np.nan)
-        if robust.any():
-            sandwich[robust] = regression.gap(residuals).z[robust]
-        if model.is_approximate:
-            stricter[:] = sandwich[:, None]
-        if model.needs_correcting:
-            gap = model.corrected(scores, known)
-            stricter[:, 1] = np.where(robust, gap.z, gap.usual_z)
+        ways = np.full((len(robust), 3, len(models)), np.nan)
+        for (first, second, sandwich), one, own in zip(ways.transpose(2, 1, 0), models, regressions, strict=True):
+            if robust.any():
+                sandwich[robust] = own.gap(residuals).z[robust]
+            if one.is_approximate or estimated:
+                first[:] = second[:] = sandwich
+            if one.needs_correcting:
+                gap = one.corrected(scores, known)
+                second[:] = np.where(robust, gap.z, gap.usual_z)
+        if len(models) > 1:  # on the scale that `Information` gives each group
+            shares = np.column_stack([own.share_of_the_group for own in regressions])
+            ways *= np.sqrt(shares / np.maximum(regression.share_left, NOTHING_LEFT)[:, None])[:, None]
         means = regression.unit_means(residuals)
         squares = means * means
         variance, counts = units_of(model.design).label_variance @ squares, regression.unit_masks.sum(axis=0)
-        varies = (variance > NOTHING_LEFT) & regression.compares & (regression.share_left > 0)
+        compares = np.any([own.compares for own in regressions], axis=0)
+        varies = (variance > NOTHING_LEFT) & compares & (regression.share_left > 0)
         size = np.sqrt(squares.sum(axis=0) / np.maximum(counts, 1)[regression.mask_of]) * varies
-        stricter[~varies] = np.nan
+        ways[~varies, :2] = np.nan
         means /= np.sqrt(np.where(varies, variance, np.inf))
         return cls(
             model, means.astype(dtype), regression.unit_masks, regression.mask_of, regression.share_left, size,
-            stricter, sandwich,
+            ways[:, :2], ways[:, 2],
         )  # fmt: skip
 
     @property
@@ -78,6 +88,9 @@ class Information:
     If m of the N units of a cell who have a value are in X, that cell gives m (N - m) / N. A model's terms then take
     their share. Each labelling needs its own: with one for all, the real labels would seem extreme wherever one group
     has more blanks.
+
+    With a contrast for each group, it is that group's number of units. A score's squared z-scores then add up to the
+    statistic of Kruskal and Wallis, which the cells and terms can only make smaller than its chi-square.
     """
 
     def __init__(self, parts: Sequence[Adjusted], units: Design, dtype: type[np.floating]) -> None:
@@ -99,7 +112,10 @@ class Information:
         patchy = (recorded < units.cell_sizes[:, None]) & (recorded > 1)  # each such cell of a mask is an entry
         self._expected, self._fixed = (one.sum(axis=0)[:, None].astype(dtype) for one in (of_cell, of_cell * ~patchy))
         cell, mask = np.nonzero(patchy)
-        self._from_x, self._recorded = (one[:, None].astype(dtype) for one in (units.cell_x[cell], recorded[patchy]))
+        totals = (units.by_cell @ units.label**power for power in (1, 2))
+        self._from_x, self._squares = (one[cell, None].astype(dtype) for one in totals)
+        self._recorded, self._is_trend = recorded[patchy][:, None].astype(dtype), units.label.max() > 1
+        self._of_groups = (masks.T * units.is_mixed).astype(dtype) if len(units.by_contrast) > 1 else None
         self._by_mask = sparse.csr_array(
             (1 / self._recorded[:, 0], (mask, np.arange(len(mask)))), (len(patchy.T), len(mask))
         )
@@ -115,13 +131,22 @@ class Information:
         masks, models = zip(*(self._places[part] for part in parts), strict=True)
         return np.concatenate(masks), np.concatenate(models)
 
+    def _in_patchy_cells(self, labels: Floats) -> Floats:
+        sums = self._from_x - self._blanks @ labels
+        squares = self._squares - self._blanks @ labels**2 if self._is_trend else sums
+        return self._by_mask @ (squares * self._recorded - sums * sums)
+
     def factors(self, labels: Floats) -> tuple[Floats, Floats]:
         """Mask by labelling, and model by labelling: one over the roots of their shares, or 0 where none is left."""
-        step = max(_FEWEST_LABELLINGS, _COUNTS_AT_ONCE // max(len(self._from_x), 1))
-        counts = (self._from_x - self._blanks @ labels[:, at : at + step] for at in range(0, labels.shape[1], step))
-        found = self._fixed + np.hstack([self._by_mask @ (m * (self._recorded - m)) for m in counts])
-        explained = self._by_model @ (self._bases.T @ labels) ** 2
-        left = 1 - explained / np.maximum(found[self._of_models], NOTHING_LEFT)
+        if self._of_groups is None:
+            step = max(_FEWEST_LABELLINGS, _COUNTS_AT_ONCE // max(len(self._from_x), 1))
+            some = (labels[:, at : at + step] for at in range(0, labels.shape[1], step))
+            found = self._fixed + np.hstack(list(map(self._in_patchy_cells, some)))
+            explained = self._by_model @ (self._bases.T @ labels) ** 2
+            left = 1 - explained / np.maximum(found[self._of_models], NOTHING_LEFT)
+        else:
+            found = self._of_groups @ labels
+            left = np.ones_like(found[self._of_models])
         of_masks, of_models = (
             np.where(share > _ALL_EXPLAINED, share, np.inf) ** -0.5
             for share in (found / np.maximum(self._expected, NOTHING_LEFT), left)
@@ -136,20 +161,20 @@ class Sums:
         self.residuals = parts[0].residuals if len(parts) == 1 else np.hstack([part.residuals for part in parts])
         dtype = self.residuals.dtype.type
         self._kept = np.sqrt(np.concatenate([part.share_left for part in parts]))[:, None].astype(dtype)
+        if len(units.by_contrast) > 1:
+            self._kept[:] = 1
         places = np.column_stack([*information.places(parts), np.unique(self._kept, return_inverse=True)[1].ravel()])
         _, self._first, alike = np.unique(places, axis=0, return_index=True, return_inverse=True)
         self._masks, self._models = places[self._first, :2].T
         self._alike = alike.ravel() if len(self._first) > 1 else slice(None)
-        third = (units.label_variance * (1 - 2 * units.share_x)).astype(dtype)
-        self._skewness = (
-            np.einsum("i,ij,ij->j", third, self.residuals * self.residuals, self.residuals)
-            if short_tails
-            else np.zeros(0)
-        )
-        self.stricter = self._with_short_tails(np.vstack([part.stricter for part in parts]).astype(dtype))
+        self._skewness = np.zeros((0, 1))
+        if short_tails:
+            self._skewness = (self.residuals * self.residuals * self.residuals).T @ units.label_skew.astype(dtype)
+        stricter = np.vstack([part.stricter for part in parts]).astype(dtype)
+        self.stricter = self._with_short_tails(stricter.reshape(len(stricter), 2 * stricter.shape[2]))
 
     def z(self, labels: Floats, factors: tuple[Floats, Floats]) -> Floats:
-        """Score by labelling, from 0/1 labels as unit by labelling."""
+        """Score by labelling, from labels as unit by labelling. Several contrasts have a column each."""
         z = self.residuals.T @ labels
         z *= (factors[0][self._masks] * factors[1][self._models] * self._kept[self._first])[self._alike]
         return self._with_short_tails(z)
@@ -158,10 +183,12 @@ class Sums:
         """A rare category in a small group has a long tail, in which a z of 3 is common. Dividing z^2 by
         1 + skewness * z / 3 on that side, as in Bernstein's bound, keeps it from drowning the other variables.
         """
-        skewed = np.flatnonzero(np.abs(self._skewness) > _SYMMETRIC)
+        skewed = np.flatnonzero(np.abs(self._skewness).max(axis=1) > _SYMMETRIC)
+        if not len(skewed):
+            return z
         rows = slice(None) if len(skewed) == len(z) else skewed  # a slice copies nothing
-        tail = z[rows] * (self._skewness[rows, None] / 3)
+        tail = z[rows].reshape(len(skewed), -1, self._skewness.shape[1]) * (self._skewness[rows, None] / 3)
         np.maximum(tail, 0, out=tail)
         tail += 1
-        z[rows] /= np.sqrt(tail, out=tail)
+        z[rows] /= np.sqrt(tail, out=tail).reshape(len(skewed), -1)
         return z

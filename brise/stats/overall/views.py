@@ -18,6 +18,7 @@ from brise.types import Bools, Floats
 
 JOINTLY, FEW, FEW_SPREADS = "variables jointly", "a few variables", "a few spreads"
 JOINTLY_IF_WIDE, FEW_IF_WIDE = "wide modalities jointly", "a few in wide modalities"
+CHANGES_JOINTLY, FEW_CHANGES = "changes jointly", "a few changes"
 PLACES = (CENTRE, SPREAD, SHAPE)  # the kinds of difference that are told apart in each modality
 _SOFTNESS = 3  # in exp(z^2 / 3): the likelihood ratio for effects of about 1.4 standard errors
 _LEAST_RIDGE = 0.2
@@ -64,6 +65,7 @@ class Together:
         dtype = sums[0].residuals.dtype
         ends = np.cumsum([one.residuals.shape[1] for one in sums]).tolist()
         self._parts = list(zip(sums, map(slice, [0, *ends], ends), strict=False))
+        self._contrasts = len(units.by_contrast)
         self._roots = np.sqrt(shares).astype(dtype)
         self._of_units = np.sqrt(units.label_variance).astype(dtype)[:, None]
         self._by_unit = len(shares) > len(self._of_units)
@@ -78,12 +80,13 @@ class Together:
 
     def seen(self, z_of: Callable[[Sums], Floats], count: int) -> tuple[Floats, Floats, Floats]:
         """By labelling: the two views, and the largest |z|."""
-        zeros: Floats = np.zeros((3, count))
-        few, largest, squares = zeros
-        projected: Floats = np.zeros((len(self._factor), count))  # Au, or else u
+        zeros: Floats = np.zeros((2, count))
+        (few, largest), squares = zeros, np.zeros(count * self._contrasts)
+        projected: Floats = np.zeros((len(self._factor), len(squares)))  # Au, or else u
         for sums, own in self._parts:
             z = z_of(sums)
-            few, largest = _add_evidence(few, z), np.maximum(largest, _largest_size(z))
+            whole = over_contrasts(z, self._contrasts)
+            few, largest = _add_evidence(few, whole), np.maximum(largest, _largest_size(whole))
             z *= self._roots[own, None]
             if self._by_unit:
                 squares += np.einsum("jb,jb->b", z, z)
@@ -93,7 +96,8 @@ class Together:
                 projected[own] = z
         white = solve_triangular(self._factor, projected, lower=True, check_finite=False)
         form = np.einsum("jb,jb->b", white, white)
-        return (squares - form) / self._ridge if self._by_unit else form, few, largest
+        form = (squares - form) / self._ridge if self._by_unit else form
+        return form.reshape(count, -1).sum(axis=1), few, largest
 
 
 class Views:
@@ -105,19 +109,24 @@ class Views:
 
     def __init__(self, comparison: Comparison) -> None:
         self.comparison, self.units, self.dtype = comparison, units_of(comparison.design), comparison.dtype
+        self.contrasts = len(self.units.by_contrast)
         both = [self._of_variables(part) for part in comparison.parts]
         self.centres, self.spreads = [centre for centre, _ in both], [spread for _, spread in both]
         self.of_distances = list(self._of_distances())
         of_distances = [one.adjusted for one in self.of_distances]
         self._information = Information([*self.centres, *self.spreads, *of_distances], self.units, self.dtype)
         self._sums = [[], self._joined(self.spreads, True), self._joined(of_distances, False)]
-        families = defaultdict[str | None, list[Adjusted]](list)  # by wide modality
+        families = defaultdict[tuple[tuple[str, str], str], list[Adjusted]](list)  # by their views, and wide modality
         for part, one in zip(comparison.parts, self.centres, strict=True):
-            families[part.scores.modality if part.scores.modality in comparison.wide else None].append(one)
+            if part.scores.are_changes:
+                families[(CHANGES_JOINTLY, FEW_CHANGES), ""].append(one)
+            elif part.scores.modality in comparison.wide:
+                families[(JOINTLY_IF_WIDE, FEW_IF_WIDE), part.scores.modality].append(one)
+            else:
+                families[(JOINTLY, FEW), ""].append(one)
         self._together: list[tuple[tuple[str, str], Together]] = []
-        for name, own in families.items():
+        for (names, _), own in families.items():
             sums, shares = self._joined(own, True), np.concatenate([one.share_known for one in own])
-            names = (JOINTLY, FEW) if name is None else (JOINTLY_IF_WIDE, FEW_IF_WIDE)
             self._together.append((names, Together(sums, shares, self.units)))
             self._sums[0] += sums
         self.names = (*(name for names in sorted(dict(self._together)) for name in names), FEW_SPREADS, *DISTANCE_VIEWS)
@@ -131,8 +140,8 @@ class Views:
         scores, model = part.scores, part.model
         values = scores.values.astype(float)
         return (
-            Adjusted.of(model, values, scores.known, scores.graded, self.dtype),
-            Adjusted.of(model, values**2 * scores.graded, scores.known, scores.graded, self.dtype),
+            Adjusted.of(model, values, scores.known, scores.graded, self.dtype, scores.estimated),
+            Adjusted.of(model, values**2 * scores.has_spread, scores.known, scores.graded, self.dtype),
         )
 
     def _of_distances(self) -> Iterator[OfDistances]:
@@ -159,37 +168,42 @@ class Views:
 
     def under(self, labels: Bools) -> Seen:
         """`labels` is unit by labelling."""
-        numbers = labels.astype(self.dtype)
+        numbers = self.units.as_numbers(labels).astype(self.dtype)
         factors = self._information.factors(numbers)
         return self._seen(lambda sums: sums.z(numbers, factors), labels.shape[1])
 
     def z_under(self, labels: Bools) -> Callable[[Adjusted], Floats]:
         """Gives some scores' z, as score by labelling."""
-        numbers = labels.astype(self.dtype)
+        numbers = self.units.as_numbers(labels).astype(self.dtype)
         factors = self._information.factors(numbers)
-        return lambda adjusted: Sums([adjusted], self.units, self._information, True).z(numbers, factors)
+        return lambda adjusted: over_contrasts(
+            Sums([adjusted], self.units, self._information, True).z(numbers, factors), self.contrasts
+        )
 
     @cached_property
     def _real(self) -> tuple[Floats, tuple[Floats, Floats]]:
-        labels = self.units.in_x[:, None].astype(self.dtype)
+        labels = np.column_stack([one.label for one in self.units.by_contrast]).astype(self.dtype)
         return labels, self._information.factors(labels)
 
     def _real_z(self, sums: Sums) -> Floats:
         """Score by regression: the one that all labellings get, and then the stricter ones."""
         z = sums.z(*self._real)
-        return np.hstack([z, np.where(np.isnan(sums.stricter), z, sums.stricter)])
+        return np.hstack([z, np.where(np.isnan(sums.stricter), np.tile(z, 2), sums.stricter)])
 
     def stricter(self) -> Floats:
         """View by stricter way, for the real labels. The corrected regression counts if it moves any variable."""
         real = {sums: self._real_z(sums) for joined in self._sums for sums in joined}
-        moved = max(np.abs(real[sums][:, 2] - real[sums][:, 0]).max() for sums in (*self._sums[0], *self._sums[1]))
+        size = self.contrasts
+        moves = (real[sums][:, 2 * size :] - real[sums][:, :size] for sums in (*self._sums[0], *self._sums[1]))
+        moved = max(np.abs(over_contrasts(one, size)).max() for one in moves)
         ways = 2 if moved > _WORTH_CORRECTING else 1
-        return self._seen(lambda sums: real[sums][:, 1 : 1 + ways].copy(), ways).views
+        return self._seen(lambda sums: real[sums][:, size : size * (1 + ways)].copy(), ways).views
 
     def claimed_z(self, adjusted: Adjusted, short_tails: bool = True) -> Floats:
         """Score by regression, with the sandwich variance too, since unequal spread must not pass for a shift."""
         z = self._real_z(Sums([adjusted], self.units, self._information, short_tails))
-        return np.column_stack([z, np.where(np.isnan(adjusted.sandwich), z[:, 0], adjusted.sandwich)])
+        sandwich = np.where(np.isnan(adjusted.sandwich), z[:, : self.contrasts], adjusted.sandwich)
+        return over_contrasts(np.hstack([z, sandwich]), self.contrasts)
 
     def _places(self, number: int) -> list[OfDistances]:
         return [one for one in self.of_distances if one.shape == number and one.kind in PLACES]
@@ -204,7 +218,7 @@ class Views:
         moved, found = self.comparison.shapes[number].on_one_centre(self.comparison.design.in_x), []
         for one in self._places(number)[1:]:
             one = replace(one, adjusted=self._adjusted(one.adjusted.model, moved.scores(one.kind), one.kind))
-            found.append(_summed(one.kind, one.weights, np.nan_to_num(one.adjusted.sandwich)))
+            found.append(_summed(one.kind, one.weights, np.nan_to_num(one.adjusted.sandwich[:, 0])))
         return np.array(found)
 
     def _seen(self, z_of: Callable[[Sums], Floats], count: int) -> Seen:
@@ -215,17 +229,26 @@ class Views:
             views[jointly] += form
             views[few] = np.logaddexp(views[few], evidence) if views[few].any() else evidence
             largest = np.maximum(largest, own)
-        for z in map(z_of, self._sums[1]):
+        for z in (over_contrasts(z_of(sums), self.contrasts) for sums in self._sums[1]):
             views[FEW_SPREADS] = _add_evidence(views[FEW_SPREADS], z)
             largest = np.maximum(largest, _largest_size(z))
         modalities = np.zeros((len(self.comparison.shapes), 3, count))
-        z, start = np.vstack([np.empty((0, count), self.dtype), *map(z_of, self._sums[2])]), 0
+        z, start = np.vstack([np.empty((0, count * self.contrasts), self.dtype), *map(z_of, self._sums[2])]), 0
+        views |= {name: np.zeros(count * self.contrasts) for name in SIGNED}
         for one in self.of_distances:
             score = _summed(one.kind, one.weights, z[start : (start := start + len(one.weights))])
-            views[one.kind] += score
-            if one.kind in PLACES:
+            views[one.kind] += score if one.kind in SIGNED else score.reshape(count, -1).sum(axis=1)
+            if one.kind in PLACES and self.contrasts == 1:
                 modalities[one.shape, PLACES.index(one.kind)] = score
+        views |= {name: over_contrasts(views[name], self.contrasts) for name in SIGNED}
         return Seen(np.abs([views[name] for name in self.names]), largest, modalities)
+
+
+def over_contrasts(z: Floats, contrasts: int) -> Floats:
+    """The root of each labelling's chi-square, along the last axis. A single contrast keeps its sign."""
+    if contrasts == 1:
+        return z
+    return np.sqrt((z * z).reshape(*z.shape[:-1], z.shape[-1] // contrasts, contrasts).sum(axis=-1))
 
 
 def _summed(kind: str, weights: Floats, z: Floats) -> Floats:

@@ -62,7 +62,7 @@ def features_of(comparison: Comparison) -> tuple[Features, list[Model], dict[str
                 excess = gap - weaker(gap, part.model.corrected(values, scores.known).estimate)
                 residuals -= excess * regression.labels[:, regression.mask_of]
             lengths = np.sqrt(np.einsum("ij,ij->j", residuals, residuals))
-            varies = (lengths > _CONSTANT) & regression.compares & (scores.graded | (not is_spread))
+            varies = (lengths > _CONSTANT) & regression.compares & (scores.has_spread | (not is_spread))
             own = slice(None) if varies.all() else varies
             place = slice(width, width := width + int(varies.sum()))
             room.values[:, place], room.known[:, place] = residuals[:, own] / lengths[own], scores.known[:, own]

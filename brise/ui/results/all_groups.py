@@ -5,9 +5,10 @@ from collections.abc import Callable
 import streamlit as st
 
 from brise.analysis.outcome import Outcome
+from brise.figures.across_groups import across_the_groups
 from brise.present.pairs import comparisons, comparisons_remark, subjects_by_group, subjects_remark
 from brise.present.verdict import assumption, verdict, which_pairs
-from brise.ui import notices, widgets
+from brise.ui import notices, stages, widgets
 from brise.ui.results import first_screen, pair_grid, variables_tab
 
 _LONGEST_ABOVE = 360  # characters, or three lines; more would push the matrix off the screen, and so follow it
@@ -18,6 +19,8 @@ def show(outcome: Outcome) -> None:
         first_screen.headline(verdict(outcome))
         sentences, above = " ".join(which_pairs(outcome)), st.empty()
         first_screen.warnings(outcome.checks)
+        if outcome.trend:
+            stages.kept_chart("across the groups", outcome, lambda: across_the_groups(outcome), compact=True)
         pair_grid.show(outcome)
         (above if len(sentences) <= _LONGEST_ABOVE else st).markdown(widgets.plain(sentences))
 
@@ -33,6 +36,8 @@ def _checks(outcome: Outcome) -> None:
 
 def _variables(outcome: Outcome) -> None:
     variables_tab.one_variable(outcome)
+    if not outcome.trend:
+        stages.kept_chart("across the groups", outcome, lambda: across_the_groups(outcome))
     variables_tab.assays(outcome)
 
 
