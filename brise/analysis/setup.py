@@ -16,7 +16,7 @@ from brise.stats.geometry.modality import Modality
 from brise.stats.geometry.neighbours import count_edges
 from brise.stats.results import Result
 from brise.stats.study import Study
-from brise.stats.subjects import Subjects, is_wide
+from brise.stats.subjects import Estimated, Subjects, is_wide
 from brise.types import Ints, Progress, silent
 
 LARGEST_FREE_K = 50  # neighbours are searched this deep, so that any k up to it needs no new distances
@@ -83,7 +83,11 @@ def _for_the_engine(cohort: Cohort, settings: Settings) -> tuple[dict[str, Modal
         "clusters": cohort.clusters.texts() if cohort.clusters else None,
         "balance": settings.balance,
         "recorded": cohort.recorded(),
-        "estimated": {block.spec.name: block.prepared.changes for block in cohort.blocks if block.prepared.courses},
+        "estimated": {
+            block.spec.name: Estimated(block.prepared.changes, block.prepared.is_uneven)
+            for block in cohort.blocks
+            if block.prepared.courses
+        },
         "keys": {block.spec.name: block.spec.identity for block in cohort.blocks},
         "metric_of": partial(_common_metric, whole, cohort.rows, settings.balance) if whole else None,
     }

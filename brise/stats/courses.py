@@ -133,6 +133,14 @@ def _covariance_parts(times: Floats) -> Floats:
     return np.nan_to_num(np.stack([part + 0 * apart for part in parts], axis=1))
 
 
+class _Driver(NamedTuple):
+    """Something recorded that goes with who comes back."""
+
+    times: Floats
+    table: Floats  # subject by visit by its residual, and then the terms that were taken out of it
+    pulls: Floats  # subject by term: how far each subject moved that term's coefficient
+
+
 class _Fit:
     """Generalised least squares on a curve that all share, and a straight departure from it for each group.
 
@@ -160,7 +168,7 @@ class _Fit:
         own = self.line[:, :, None, :] * self.members[:, None, :, None]
         self.terms = np.concatenate([own.reshape(*known.shape, -1), self.shared], axis=2)
         self._whitening = self._fitted_whitening()
-        self.coefficients = _solved(self.white(self.terms), self.white(self.values))
+        self.coefficients, self.pulls = _jackknifed(self.white(self.terms), self.white(self.values))
         self.residuals = self.values - self.terms @ self.coefficients
 
     def _spread(self, by_value: Floats) -> Floats:
@@ -193,16 +201,11 @@ class _Fit:
             root = np.linalg.inv(np.linalg.cholesky(np.tensordot(parts, weights, (1, 0)) + floor))
         return root[schedule_of]
 
-    def course(self, drivers: Sequence[Series], values_cut: int) -> Course:
-        terms, values, count = self.white(self.terms), self.white(self.values), self.members.shape[1]
-        coefficients = self.coefficients
-        if drivers:  # what they foretell of the next value is no news
-            coefficients = _solved(np.concatenate([terms, *map(self._past, drivers)], axis=2), values)[: terms.shape[2]]
-        information = terms.transpose(0, 2, 1) @ terms
-        others = information.sum(axis=0) - information + _RIDGE * np.eye(terms.shape[2])
-        pulls = np.linalg.solve(others, terms.transpose(0, 2, 1) @ self.white(self.residuals)[:, :, None])
-        pulls = pulls[:, : 2 * count, 0].reshape(len(terms), count, 2)
-        estimates, has = np.full((len(terms), 2), np.nan), self.series.known.any(axis=1)
+    def course(self, drivers: Sequence[_Driver], values_cut: int) -> Course:
+        coefficients, pulls = self._corrected(drivers) if drivers else (self.coefficients, self.pulls)
+        count = self.members.shape[1]
+        pulls = pulls[:, : 2 * count].reshape(len(pulls), count, 2)
+        estimates, has = np.full((len(pulls), 2), np.nan), self.series.known.any(axis=1)
         visits = self.line[:, :, 0].sum(axis=1)  # that count towards the estimates
         sizes = self.members[has].sum(axis=0)
         for place, members in enumerate(self.members.T & has):
@@ -223,14 +226,28 @@ class _Fit:
         scores = np.where(np.isnan(estimates), np.nan, self._scores())
         return Course(estimates, scores, period, self.is_log, values_cut)
 
-    def _past(self, driver: Series) -> Floats:
-        """Its last value and its mean before each visit. What they add to the subject's own past fades with that."""
+    def _corrected(self, drivers: Sequence[_Driver]) -> tuple[Floats, Floats]:
+        """What the drivers foretell of the next value is no news. Their own fits are estimates too, and so pull."""
+        pasts, width = list(map(self._past, drivers)), self.terms.shape[2]
+        terms = np.concatenate([self.white(self.terms), *(past[:, :, 0] for past in pasts)], axis=2)
+        coefficients, pulls = _jackknifed(terms, self.white(self.values))
+        for driver, past, slopes in zip(drivers, pasts, np.split(coefficients[width:], len(drivers)), strict=True):
+            moved = [_solved(terms, one) for one in np.moveaxis(past[:, :, 1:] @ slopes, 2, 0)]
+            pulls = pulls + driver.pulls @ np.array(moved)
+        return coefficients[:width], pulls
+
+    def _past(self, driver: _Driver) -> Floats:
+        """Subject by visit by column of its table, by four: its last value and its mean before that visit, and both
+        again fading, as the subject's own past takes their place.
+        """
         before = driver.times[:, None, :] < self.series.times[:, :, None]
-        before[:, 0] &= np.isfinite(driver.times)
-        counts, values = before.sum(axis=2), np.nan_to_num(driver.values)
-        last = np.take_along_axis(values, np.maximum(counts - 1, 0), axis=1) * (counts > 0)
-        past = np.stack([last, (before * values[:, None]).sum(axis=2) / np.maximum(counts, 1)], axis=2)
-        return np.concatenate([past, past / (1 + np.arange(past.shape[1]))[:, None]], axis=2)
+        counts = before.sum(axis=2, keepdims=True)
+        is_last = np.arange(before.shape[2]) == counts - 1
+        past = np.stack([weights @ driver.table for weights in (1.0 * is_last, before / np.maximum(counts, 1))], axis=3)
+        return np.concatenate([past, past / (1 + np.arange(past.shape[1]))[:, None, None]], axis=3)
+
+    def as_driver(self) -> _Driver:
+        return _Driver(self.series.times, np.concatenate([self.residuals[:, :, None], self.terms], axis=2), self.pulls)
 
     def _scores(self) -> Floats:
         line, terms = self.white(self.line), self.white(np.concatenate([self.line, self.shared], axis=2))
@@ -245,28 +262,39 @@ class _Fit:
         return np.column_stack([(one * left).sum(axis=1) for one in (level, change)])
 
 
+def _jackknifed(terms: Floats, values: Floats) -> tuple[Floats, Floats]:
+    """The coefficients, and how much lower they would be without each subject."""
+    coefficients, across = _solved(terms, values), terms.transpose(0, 2, 1)
+    information = across @ terms
+    others = information.sum(axis=0) - information + _RIDGE * np.eye(terms.shape[2])
+    return coefficients, np.linalg.solve(others, across @ (values - terms @ coefficients)[:, :, None])[:, :, 0]
+
+
 def _solved(terms: Floats, values: Floats) -> Floats:
     flat = terms.reshape(-1, terms.shape[2])
     return np.linalg.solve(flat.T @ flat + _RIDGE * np.eye(flat.shape[1]), flat.T @ values.ravel())
 
 
-def _drivers(fits: Sequence[_Fit], once: Floats, group: Ints) -> list[Series]:
+def _drivers(fits: Sequence[_Fit], once: Floats, group: Ints) -> list[_Driver]:
     """The variables that go most clearly with the wait for a next visit, within groups, as departures from those."""
     if not fits:
         return []
     members = group[:, None] == np.unique(group)
     fullest = max(fits, key=lambda fit: fit.series.known.sum())
     others = _left(standardised(once), 1.0 * members) if once.size else once
-    always = np.full((len(group), 1), -np.inf)
-    candidates = [Series(fit.series.times, fit.residuals) for fit in fits]
-    candidates += [Series(always, column[:, None]) for column in others.T]
     found = [_goes_with_waiting(fit, fit.residuals[:, :, None]) for fit in fits]
     found.append(
         _goes_with_waiting(fullest, np.broadcast_to(others[:, None], (*fullest.values.shape, others.shape[1])))
     )
     chi_square = np.concatenate(found)
-    needed = chdtri(members.shape[1], _DRIVER_LEVEL / len(candidates))
-    return [candidates[at] for at in np.argsort(-chi_square)[:_MOST_DRIVERS] if chi_square[at] > needed]
+    needed = chdtri(members.shape[1], _DRIVER_LEVEL / len(chi_square))
+
+    def recorded_once(values: Floats) -> _Driver:
+        table = np.column_stack([values, members])[:, None]
+        return _Driver(np.full((len(group), 1), -np.inf), table, values[:, None] * members / members.sum(axis=0))
+
+    chosen = [at for at in np.argsort(-chi_square)[:_MOST_DRIVERS] if chi_square[at] > needed]
+    return [fits[at].as_driver() if at < len(fits) else recorded_once(others[:, at - len(fits)]) for at in chosen]
 
 
 def _goes_with_waiting(fit: _Fit, candidates: Floats) -> Floats:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection, Hashable, Mapping
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -28,12 +28,18 @@ def is_wide(subjects: int, columns: int) -> bool:
     return columns >= _MANY_COLUMNS and columns * subjects >= _MANY_VALUES
 
 
+class Estimated(NamedTuple):
+    """Values that are more precise for some subjects than for others, so that only their means can be compared."""
+
+    changes: Collection[str]  # the columns that are changes over time
+    is_uneven: bool  # whether the precision goes with the groups
+
+
 class Subjects:
     """`group` numbers the groups from 0.
 
     `recorded` is for the overall test: by name, a modality's values before any were set aside for blanks, and
-    columns that are in no modality. `estimated` has the modalities whose values are more precise for some subjects than
-    for others, so that only their means can be compared; and for each, its columns that are changes over time.
+    columns that are in no modality. `estimated` has the modalities whose values are estimates, by name.
     `keys` has, by name, what a modality is sorted by in place of its name. `metric_of` gives a modality's metric, by
     its name and with some input rows first, where others share its scale.
     """
@@ -49,7 +55,7 @@ class Subjects:
         clusters: Any = None,
         balance: bool = False,
         recorded: Mapping[str, Coded | pd.DataFrame] | None = None,
-        estimated: Mapping[str, Collection[str]] | None = None,
+        estimated: Mapping[str, Estimated] | None = None,
         keys: Mapping[str, str] | None = None,
         metric_of: Callable[[str, Ints], Metric] | None = None,
     ) -> None:

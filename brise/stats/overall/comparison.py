@@ -51,10 +51,10 @@ class Comparison:
         self._scores: list[Scores] = []
         for one in self.variables():
             self.names.append(one.names)
-            estimated = one.modality in study.estimated
-            changes = one.names[0] in study.estimated.get(one.modality, ())
-            values = (standardised if estimated else normal_scores)(one.values).astype(self.dtype)
-            self._scores.append(Scores(one.modality, values, one.known, one.graded, estimated, changes))
+            values, about = normal_scores(one.values), (False, False, False)
+            if estimated := study.estimated.get(one.modality):
+                values, about = standardised(one.values), (True, one.names[0] in estimated.changes, estimated.is_uneven)
+            self._scores.append(Scores(one.modality, values.astype(self.dtype), one.known, one.graded, *about))
         widths = Counter[str]()
         for scores in self._scores:
             widths[scores.modality] += len(scores.graded)
@@ -68,9 +68,9 @@ class Comparison:
     def variables(self) -> Iterator[Variables]:
         """By position, and in an order that the input's does not change. A distance matrix gives its coordinates."""
         for modality in self.study.by_key(self.study.recorded):
-            if changes := self.study.estimated.get(modality.name):
+            if estimated := self.study.estimated.get(modality.name):
                 for one in variables_of(modality, self.design.subjects):
-                    is_change = np.isin(one.names, list(changes))
+                    is_change = np.isin(one.names, list(estimated.changes))
                     yield from (one.only(side) for side in (~is_change, is_change) if side.any())
             elif modality.columns:
                 yield from variables_of(modality, self.design.subjects)

@@ -39,7 +39,7 @@ VIEWS = {
     JOINTLY_IF_WIDE: (12, "typical values in the wide modalities, each beside the others"),
     FEW_IF_WIDE: (3, "typical values of their clearest variables"),
     CHANGES_JOINTLY: (12, "changes over the visits, each beside the others"),
-    FEW_CHANGES: (24, "the clearest changes over the visits"),
+    FEW_CHANGES: (30, "the clearest changes over the visits"),
     FEW_SPREADS: (1, "variability of the clearest variables"),
     CENTRE: (1, "typical values, over all modalities"),
     SPREAD: (2, "variability, over all modalities"),

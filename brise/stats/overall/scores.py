@@ -21,6 +21,7 @@ class Scores:
     graded: Bools  # with over two values; the others have no spread of their own
     estimated: bool = False  # with unequal precision, so that neither their ranks nor their spread can be compared
     are_changes: bool = False
+    is_uneven: bool = False  # as in `Estimated`
 
     @property
     def has_spread(self) -> Bools:

@@ -41,7 +41,7 @@ class Adjusted:
     @classmethod
     def of(
         cls, model: Model, scores: Floats, known: Bools | None, graded: Bools, dtype: type[np.floating],
-        estimated: bool = False,
+        is_uneven: bool = False,
     ) -> "Adjusted":  # fmt: skip
         """Without `known`, the scores are of all who have the model's block."""
         models = model.by_contrast
@@ -56,7 +56,7 @@ class Adjusted:
         for (first, second, sandwich), one, own in zip(ways.transpose(2, 1, 0), models, regressions, strict=True):
             if robust.any():
                 sandwich[robust] = own.gap(residuals).z[robust]
-            if one.is_approximate or estimated:
+            if one.is_approximate or is_uneven:
                 first[:] = second[:] = sandwich
             if one.needs_correcting:
                 gap = one.corrected(scores, known)

@@ -140,7 +140,7 @@ class Views:
         scores, model = part.scores, part.model
         values = scores.values.astype(float)
         return (
-            Adjusted.of(model, values, scores.known, scores.graded, self.dtype, scores.estimated),
+            Adjusted.of(model, values, scores.known, scores.graded, self.dtype, scores.is_uneven),
             Adjusted.of(model, values**2 * scores.has_spread, scores.known, scores.graded, self.dtype),
         )
 
