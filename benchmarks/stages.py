@@ -16,7 +16,10 @@ import brise
 from benchmarks.pages import publish, run_parts
 from benchmarks.runs import Generator, many
 from brise.analysis.demos import APP_FOLDER
-from brise.types import Floats
+from brise.analysis.joint import joint_tests
+from brise.analysis.workbench import bench_of
+from brise.data.cohort.cohort import Cohort
+from brise.types import Floats, silent
 
 RUNS, PERMUTATIONS = 400, 199
 PEOPLE = pd.read_csv(APP_FOLDER / "assets/demos/nhanes.csv").drop(columns=["SEQN", "diabetes", "sex"]).dropna()
@@ -83,7 +86,9 @@ def outcome(study: Stages, rng: Generator) -> Floats:
         strata=("age",) if study.by_age else (), matched="unit" if study.design == "matched" else None,
         clusters="unit" if study.design == "clusters" else None,
     )  # fmt: skip
-    found = brise.analyse_groups(table, settings).outcome
+    bench = bench_of(table)  # the pairs' own tests would take most of the time, and change neither verdict
+    pairs = [one for one in bench.pairs(settings).values() if isinstance(one, Cohort)]
+    found = joint_tests(bench.cohort(settings), pairs, settings, silent)
     assert found.trend and found.all_groups
     columns = [table[[name, "stage"]].dropna().set_axis(["value", "stage"], axis=1) for name in PEOPLE]
     trends = [stats.spearmanr(one["value"], one["stage"]).pvalue for one in columns]

@@ -57,6 +57,8 @@ def _groups_replaced(base: Settings, given: dict[str, Any]) -> dict[str, Any]:
         return NO_GROUPS
     if ways:
         return NO_GROUPS | {"among": base.among}
+    if given.get("trend"):
+        return {"levels": None, "cut": None}
     return {"reference": None} if "all_pairs" in given else {}
 
 

@@ -38,7 +38,8 @@ def test_all_pairs_say_which_differ_and_agree_with_the_whole():
     assert list(table)[:5] == ["group_a", "group_b", "pvalue", "pvalue_adjusted", "auc"]
     assert list(zip(table.group_a, table.group_b, strict=True)) == list(itertools.combinations(TABLE.group.unique(), 2))
     assert table.differs.tolist() == [False, True, True] and table.auc[1:].min() > 0.75
-    assert found.pvalue == table.pvalue_adjusted.min() == pytest.approx(3 / 200)
+    assert (found.pvalue, table.pvalue_adjusted.min()) == pytest.approx((1 / 200, 3 / 200))
+    assert several(primary="c").pvalue == several(primary="c").comparisons.pvalue_adjusted.min()
     assert "evidence that some of the 3 groups differ" in found.verdict and found.differs
     assert "For “group 0” against “group 1” there is not enough evidence" in " ".join(which_pairs(found.outcome))
 
@@ -120,7 +121,7 @@ def test_a_pair_too_small_for_the_correction_says_so():
 def test_a_pair_that_cannot_be_compared_does_not_stop_the_rest():
     found = several(pd.concat([TABLE, TABLE.tail(1).assign(group="lone", body_1=0.123)]))
     table = found.comparisons.set_index(["group_a", "group_b"])
-    assert table.pvalue_adjusted.count() == 3 and found.pvalue == pytest.approx(3 / 200)
+    assert table.pvalue_adjusted.count() == 3 and table.pvalue_adjusted.min() == pytest.approx(3 / 200)
     assert (
         "needs at least 2" in table.reason["group 0", "lone"]
         and "could not be compared" in which_pairs(found.outcome)[-1]

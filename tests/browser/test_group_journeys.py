@@ -39,7 +39,7 @@ def test_three_simulated_arms_go_from_a_file_to_a_report_and_saved_settings_repl
     visitor.clicks("Skip to the result")
     shows(visitor, expected)
     visitor.clicks("Variables", "tab")
-    expect(visitor.main.locator(".js-plotly-plot")).to_contain_text("low")
+    expect(visitor.main.locator(".js-plotly-plot").first).to_contain_text("low")
 
     visitor.clicks("“high” against “placebo”")
     visitor.clicks("Contributions", "tab")

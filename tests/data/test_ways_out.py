@@ -38,12 +38,12 @@ def messages(content, settings):
     ("kind", "content", "settings", "values"),
     [
         ("decimal-mark-unclear", DOSES, {}, [".", ","]),
-        ("repeated-rows", TWICE, {}, ["id", "first", "last", "mean", "visits", "independent", OPEN]),
+        ("repeated-rows", TWICE, {}, ["id", "first", "last", "mean", "visits", "independent", OPEN, OPEN]),
         (
             "repeated-rows",
             {"a.csv": TWICE.iloc[:, :4], "b.csv": SCANS},
             {},
-            ["id", "first", "last", "mean", "visits", OPEN],
+            ["id", "first", "last", "mean", "visits", OPEN, OPEN],
         ),
         ("visit-repeated", TWICE.assign(visit=1), {"repeats": "visits"}, [OPEN, "first", "last", "mean"]),
         ("group-has-no-mean", SWITCHED, {"repeats": "mean"}, ["first", "last"]),

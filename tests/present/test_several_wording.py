@@ -39,9 +39,10 @@ def test_raised_permutations_count_only_the_pairs_that_were_compared():
 def test_too_few_clusters_are_not_blamed_on_the_permutations():
     """Four wards against four give no p-value under 2/70, which is under the level until it is tripled."""
     found = several(simulated(0, 3, 6, size=32).assign(ward=np.arange(96) // 8), clusters="ward")
-    assert found.comparisons.pvalue.max() < 0.05 < found.pvalue
-    for one in (found, found.pair("ash", "oak")):
-        assert "With a study of this size and design, no adjusted p-value could" in one.results_paragraph
+    assert found.comparisons.pvalue.max() < 0.05 < found.comparisons.pvalue_adjusted.min() and found.differs
+    assert (
+        "With a study of this size and design, no adjusted p-value could" in found.pair("ash", "oak").results_paragraph
+    )
 
 
 def test_distances_alone_say_nothing_of_variables(tmp_path):
@@ -76,12 +77,12 @@ def test_all_pairs_of_two_groups_read_as_two_groups():
 
 
 def test_the_effects_under_a_plot_say_what_they_are_adjusted_for():
-    found = several(simulated(0, 0, 2).assign(sex=["f", "m"] * 45), strata=("sex",))
+    found = several(simulated(0, 0, 2).assign(sex=["f", "m"] * 45), strata=("sex",), primary="c")
     assert "among all subjects, adjusted for sex" in effect_sentences(files.facts(found), "hb")[0]
 
 
 def test_a_lone_comparison_is_not_said_to_be_adjusted():
-    found = several(simulated(0, 2, 0).iloc[:61])
+    found = several(simulated(0, 2, 0).iloc[:61], primary="c")
     assert (len(found.outcome.cells), len(found.outcome.contrasts)) == (3, 1)
     assert "in the only pair that was compared" in found.verdict
     for one in (found, found.pair("ash", "elm")):

@@ -58,13 +58,10 @@ def test_table_one_describes_all_groups(found):
     row = found.table_one().set_index("Variable").filter(like="size", axis=0).iloc[0]
     by_group = TABLE.groupby("arm")["size"]
     means, variances = by_group.mean(), by_group.var()
-    assert row["c (n = 50)"].startswith(f"{means['c']:.2f} (") and row["lone (n = 0)"] == ""
+    assert row["c (n = 50)"].startswith(f"{means['c']:.2f} (") and row["lone (n = 1)"].startswith("0.25")
     gaps = [(means["c"] - means[one]) / np.sqrt((variances["c"] + variances[one]) / 2) for one in "ab"]
-    assert row["Largest std. diff."] == pytest.approx(max(gaps)) and row["p, adjusted"] == pytest.approx(3 / 200)
-    assert (
-        "in at least one pair" in found.table_one().attrs["footnote"]
-        and "in 3 pairs of groups" in found.table_one().attrs["footnote"]
-    )
+    assert row["Largest std. diff."] == pytest.approx(max(gaps)) and row["p, adjusted"] == found.pvalue
+    assert "test of all groups" in found.table_one().attrs["footnote"]
 
 
 def test_table_one_counts_the_missing_in_a_row():
@@ -77,10 +74,13 @@ def test_a_test_run_for_table_one_allows_for_all_pairs():
     found = brise.analyse_groups(TABLE, replace(SETTINGS, primary="c"))
     for one in (found, found.pair("a", "c")):
         assert one.table_one()["p, adjusted (secondary)"].min() == pytest.approx(3 / 1000)
+    assert "in 3 pairs of groups" in found.table_one().attrs["footnote"]
     assert "a secondary analysis, it stands out for" in variable_plot(files.facts(found), "size").caption
 
 
 def test_a_variables_plot_names_its_pairs(found):
+    assert "It differs between the groups" in variable_plot(files.facts(found), "size").caption
+    found = brise.analyse_groups(WITH_LONE, replace(found.settings, primary="c"))
     assert clearest_first(files.facts(found)) == ["size", "noise"]
     chart = variable_plot(files.facts(found), "size")
     assert len(chart.y.labels) == 4 and "tested in 3 of the 6 pairs" in chart.caption

@@ -10,7 +10,7 @@ import brise
 from brise.analysis.comparing import sweep_k
 from brise.present.verdict import complete_case
 from brise.report import ready_for_a_report, render
-from brise.stats import study
+from brise.stats import study, subjects
 from tests.troubles import blanked
 
 TABLE = files.cohort(shift=1.0)
@@ -45,8 +45,8 @@ def test_a_large_cohorts_report_searches_for_neighbours_once(monkeypatch):
 
 @pytest.mark.parametrize(("asked", "used"), [(999, 999), (9999, 1999), (10_999, 10_999)])
 def test_a_wide_table_gets_fewer_permutations_and_is_told(monkeypatch, asked, used):
-    monkeypatch.setattr(study, "_MANY_COLUMNS", 20)
-    monkeypatch.setattr(study, "_MANY_VALUES", 0)
+    monkeypatch.setattr(subjects, "_MANY_COLUMNS", 20)
+    monkeypatch.setattr(subjects, "_MANY_VALUES", 0)
     table = pd.DataFrame(np.random.default_rng(0).normal(size=(30, 20))).add_prefix("g").assign(group=["a", "b"] * 15)
     settings = brise.Settings(group="group", primary="overall", permutations=asked)
     found = brise.analyse(table, settings)
@@ -62,8 +62,8 @@ def test_a_wide_table_gets_fewer_permutations_and_is_told(monkeypatch, asked, us
 
 
 def test_a_wide_tables_variables_are_tested_only_on_request_and_the_report_says_so(monkeypatch):
-    monkeypatch.setattr(study, "_MANY_COLUMNS", 5)
-    monkeypatch.setattr(study, "_MANY_VALUES", 0)
+    monkeypatch.setattr(subjects, "_MANY_COLUMNS", 5)
+    monkeypatch.setattr(subjects, "_MANY_VALUES", 0)
     settings = brise.Settings(group="group", permutations=99)
     plain, asked = (brise.analyse(TABLE, replace(settings, overall=overall)) for overall in (False, True))
     assert plain.table_one().iloc[:, -1].isna().all() and "only on request" in plain.table_one().attrs["footnote"]

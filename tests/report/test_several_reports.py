@@ -36,12 +36,12 @@ def found():
 
 def test_the_paragraphs_say_how_the_pairs_were_compared(found):
     methods, results = found.methods_paragraph, found.results_paragraph
-    for piece in ("3 comparisons by Holm's", "smallest adjusted one", "One set of modalities", "299 permutations"):
+    for piece in ("3 comparisons by Holm's", "all groups", "One set of modalities", "299 permutations"):
         assert piece in methods
     assert "raised from 39" in methods and "could not compare “group 0” against “lone”" in methods
-    assert "some of the 4 groups differed (overall test, p = 0.01 over 3 comparisons, the smallest possible" in results
+    assert "some of the 4 groups differed (overall test of all groups, p = 0.00333, the smallest possible" in results
     assert "showed for “group 0” against “group 2” (adjusted p = 0.01; AUC" in results
-    assert "For “group 0” against “group 1” (adjusted" in results and "0 in “lone”" in results
+    assert "For “group 0” against “group 1” (adjusted" in results and "1 in “lone”" in results
 
 
 def test_every_format_is_written_and_accounts_for_every_pair(found, tmp_path):
@@ -53,13 +53,13 @@ def test_every_format_is_written_and_accounts_for_every_pair(found, tmp_path):
     )
     assert all(verdict(found.outcome.of_pair(one)) in " ".join(paragraphs) for one in found.outcome.contrasts)
     sheets = pd.read_excel(tmp_path / "report.xlsx", sheet_name=None, engine="calamine")
-    assert sheets["Pairs of groups"]["p, adjusted"].min() == found.pvalue
+    assert sheets["Pairs of groups"]["p, adjusted"].min() == found.comparisons.pvalue_adjusted.min()
     by_pair = sheets["Subjects by pair"].dropna(subset="Read (X)")
     assert by_pair["Read (X)"].tolist() == THREE.group.value_counts()[by_pair["Group (X)"]].tolist()
     assert sheets["Subjects"]["Pairs in which analysed"].sum() == sheets["Pairs of groups"]["Analysed"].sum()
     assert found.verdict in html.unescape(found._repr_html_()) and found.figures["pairs"].title == "Which groups differ"
     assert (
-        "in at least one pair" in found.table_one().attrs["footnote"] and "stands out" in found.plot("body_1").caption
+        "test of all groups" in found.table_one().attrs["footnote"] and "stands out" in found.plot("body_1").caption
     )
 
 

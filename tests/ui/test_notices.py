@@ -30,7 +30,7 @@ def test_each_remedy_is_a_button_that_applies_it_or_leads_to_its_setting(trouble
 def test_a_refusal_has_its_buttons_on_every_page(page):
     app = opened(page, REPEATED_ROWS.tables, permutations=99)
     labels = {button.label for button in app.button}
-    assert {"Use the first row", "Use the last row", "Use the mean", "Make a modality per visit"} <= labels
+    assert {"Use the first row", "Use the last row", "Use the mean", "Choose the visit column"} <= labels
     assert not find(app.button, "Use the last row").click().run().error
     assert settings_of(app).repeats == "last"
 
