@@ -114,7 +114,8 @@ def _repeating(outcome: Outcome) -> None:
         "The settings hold your choices and no patient data. Load them on the Data page, with the same files, to "
         "get the same numbers."
     )
-    downloads.offer("Save the settings", outcome.pinned_settings.to_json, SETTINGS_FILE, MEDIA_TYPES["json"])
+    saved = outcome.pinned_settings.to_json()
+    st.download_button("Save the settings", saved, SETTINGS_FILE, MEDIA_TYPES["json"], on_click="ignore")
     with st.expander("From the command line, or from Python"):
         st.code(f"brise run YOUR_FILES --settings {SETTINGS_FILE}", "bash")
         st.code(replay_script(outcome), "python", wrap_lines=True)
