@@ -93,7 +93,12 @@ def variable_plot(outcome: Outcome, column: str, by_pattern: bool = False) -> Ch
     sections = _patterns(shown, outcome.cohort.brise_names, ~np.isnan(values)) if by_pattern else []
     course = course_of(outcome.cohort, one.column.name)
     chart = course_plot(outcome.cohort, course) if course else by_group(one, values, shown.groups, sections)
-    return replace(chart, caption=" ".join([*effect_sentences(outcome, one.column.name), chart.caption]))
+    said = effect_sentences(outcome, one.column.name)
+    if course:  # its level and its change share the plot
+        said = [
+            f"For the {name}: {' '.join(told)}" for name in course.columns if (told := effect_sentences(outcome, name))
+        ]
+    return replace(chart, caption=" ".join([*said, chart.caption]))
 
 
 def _patterns(shown: Plotted, names: Sequence[str], has_value: Bools) -> list[Group]:

@@ -106,6 +106,7 @@ def table_one_in_print(outcome: Outcome) -> list[Listing]:
 
 
 def _manuscript(outcome: Outcome, in_print: bool) -> list[Simple | None]:
+    plots = (variable_plot(outcome, column) for column, _ in outcome.standing_out.most_common(MOST_NAMED))
     return [
         Text("heading", "Results"),
         Text("body", results_paragraph(outcome)),
@@ -115,7 +116,7 @@ def _manuscript(outcome: Outcome, in_print: bool) -> list[Simple | None]:
         Text("heading", "Table and figures", on_a_new_page=True),
         *(table_one_in_print(outcome) if in_print else [table_one_listing(outcome)]),
         *((flow_diagram(outcome.only), subject_map(outcome.only)) if outcome.only else ()),
-        *(variable_plot(outcome, column) for column, _ in outcome.standing_out.most_common(MOST_NAMED)),
+        *{chart.title: chart for chart in plots}.values(),
     ]
 
 

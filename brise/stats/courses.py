@@ -21,6 +21,7 @@ _ROUNDS = 6
 _LEAST_NOISE, _NO_NOISE = 1e-4, 1e-8  # as shares of the variance
 _LOG_GAIN = 0.05, 5  # in log-likelihood, for each degree of freedom and at least, to leave the variable's own units
 _DRIVER_LEVEL, _MOST_DRIVERS = 0.1, 3
+_LEAST_NEWS = 0.1  # of the variance of a term for drop-out
 _RIDGE = 1e-9
 
 
@@ -231,20 +232,22 @@ class _Fit:
         pasts, width = list(map(self._past, drivers)), self.terms.shape[2]
         terms = np.concatenate([self.white(self.terms), *(past[:, :, 0] for past in pasts)], axis=2)
         coefficients, pulls = _jackknifed(terms, self.white(self.values))
-        for driver, past, slopes in zip(drivers, pasts, np.split(coefficients[width:], len(drivers)), strict=True):
+        ends = np.cumsum([past.shape[3] for past in pasts])
+        for driver, past, slopes in zip(drivers, pasts, np.split(coefficients[width:], ends), strict=False):
             moved = [_solved(terms, one) for one in np.moveaxis(past[:, :, 1:] @ slopes, 2, 0)]
             pulls = pulls + driver.pulls @ np.array(moved)
         return coefficients[:width], pulls
 
     def _past(self, driver: _Driver) -> Floats:
-        """Subject by visit by column of its table, by four: its last value and its mean before that visit, and both
-        again fading, as the subject's own past takes their place.
+        """Subject by visit by column of its table by term. Terms mix its last value, its mean before that visit, and
+        both again fading, as the subject's own past takes their place.
         """
         before = driver.times[:, None, :] < self.series.times[:, :, None]
         counts = before.sum(axis=2, keepdims=True)
         is_last = np.arange(before.shape[2]) == counts - 1
         past = np.stack([weights @ driver.table for weights in (1.0 * is_last, before / np.maximum(counts, 1))], axis=3)
-        return np.concatenate([past, past / (1 + np.arange(past.shape[1]))[:, None, None]], axis=3)
+        past = np.concatenate([past, past / (1 + np.arange(past.shape[1]))[:, None, None]], axis=3)
+        return past @ _beyond(past[:, :, 0][self.series.known], self.white(self.terms)[self.series.known])
 
     def as_driver(self) -> _Driver:
         return _Driver(self.series.times, np.concatenate([self.residuals[:, :, None], self.terms], axis=2), self.pulls)
@@ -260,6 +263,14 @@ class _Fit:
             length = np.linalg.norm(change, axis=1, keepdims=True)
             change /= np.where(length > np.sqrt(_RIDGE), length, np.nan)
         return np.column_stack([(one * left).sum(axis=1) for one in (level, change)])
+
+
+def _beyond(columns: Floats, terms: Floats) -> Floats:
+    """The mixes of the columns that the terms leave much of. Any other would stand in for time or for the group."""
+    basis, sizes, mixes = np.linalg.svd(columns, full_matrices=False)
+    varies = sizes > np.sqrt(_NO_NOISE * len(columns))
+    shares, turned = np.linalg.eigh(basis[:, varies].T @ _left(basis[:, varies], terms))
+    return (mixes[varies].T / sizes[varies]) @ turned[:, shares > _LEAST_NEWS]
 
 
 def _jackknifed(terms: Floats, values: Floats) -> tuple[Floats, Floats]:

@@ -58,9 +58,7 @@ def test_every_format_is_written_and_accounts_for_every_pair(found, tmp_path):
     assert by_pair["Read (X)"].tolist() == THREE.group.value_counts()[by_pair["Group (X)"]].tolist()
     assert sheets["Subjects"]["Pairs in which analysed"].sum() == sheets["Pairs of groups"]["Analysed"].sum()
     assert found.verdict in html.unescape(found._repr_html_()) and found.figures["pairs"].title == "Which groups differ"
-    assert (
-        "test of all groups" in found.table_one().attrs["footnote"] and "It differs" in found.plot("body_1").caption
-    )
+    assert "test of all groups" in found.table_one().attrs["footnote"] and "It differs" in found.plot("body_1").caption
 
 
 def test_many_groups_stay_printable():

@@ -15,7 +15,7 @@ from brise.data.columns.column_types import MEASUREMENTS, Profile
 from brise.data.columns.number_blocks import values_of
 from brise.data.kinds.kind import Followed, Prepared
 from brise.data.kinds.visits import ESTIMATE, VISITS, Visit, followed, in_turn, visits_in_names
-from brise.data.notes import note, refusal
+from brise.data.notes import note, refusal, warning
 from brise.data.subjects.dataset import Dataset
 from brise.data.table import Column, unique_names
 from brise.errors import InputError
@@ -38,7 +38,7 @@ def _by_variable(names: Iterable[str], visits: Mapping[str, Visit]) -> list[list
     return list(found.values())
 
 
-def propose_courses(dataset: Dataset, unused: Mapping[str, str]) -> list[ModalitySpec]:
+def propose_courses(dataset: Dataset, unused: Mapping[str, str], asked: bool = True) -> list[ModalitySpec]:
     """A modality for each file or form. A visit at which all have one value still belongs to its course."""
     free = {
         name: one.column
@@ -47,7 +47,8 @@ def propose_courses(dataset: Dataset, unused: Mapping[str, str]) -> list[Modalit
         and not one.column.assay
         and (name not in unused or (one.column.extent.distinct == 1 and unused[name] == one.left_out))
     }
-    visits = dataset.visits or visits_in_names(list(free.values())[:_MOST_GUESSED], sure=True)
+    columns = list(free.values())[:_MOST_GUESSED]
+    visits = dataset.visits or visits_in_names(columns, sure=True) or visits_in_names(columns, sure=not asked)
     by_source = defaultdict[str, list[list[str]]](list)
     for names in _by_variable((name for name in free if name in visits), visits):
         if (
@@ -195,10 +196,14 @@ def course_offers(
             "no-baseline",
             text,
             Remedy.of("Do without the baseline", "given_baseline", False),
-            *remedies.repeats("visits"),
+            *(() if settings.repeats == "visits" else remedies.repeats("visits")),
+            remedies.CHOOSE_MODALITIES,
         )
+    elif settings.repeats == "visits" and settings.modalities is None and not followed_blocks:
+        text = "No variable was found at several visits. Put one's columns in a modality of the kind 'visits'."
+        yield warning("no-visits", text, remedies.CHOOSE_MODALITIES)
     elif settings.repeats is None and settings.modalities is None:
         unused = {name: why for name, why in unused.items() if why is not Unused.TOO_PATCHY}
-        if specs := propose_courses(dataset, unused):
+        if specs := propose_courses(dataset, unused, asked=False):
             text = f"These look like the same variables at several visits: {listing(specs[0].columns, 3)}."
             yield note(_AS_COURSES, text, *remedies.repeats("visits"))

@@ -205,6 +205,8 @@ def _barred(dataset: Dataset, settings: CohortSettings, group: Column, of_design
     barred: dict[str, str] = {
         require_name(name, known, "a column to leave out", "exclude"): Unused.EXCLUDED for name in settings.exclude
     }
+    whole = {name.casefold() for name in settings.exclude if settings.repeats == "visits"}  # with all their visits
+    barred |= {name: Unused.EXCLUDED for name, one in dataset.visits.items() if one.variable.casefold() in whole}
     same_source = (name for name, one in dataset.profiles.items() if one.column.source_name == group.source_name)
     return barred | of_design | dict.fromkeys(same_source, Unused.DEFINES_GROUPS)
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from brise.data.columns.column_types import Profile
 from brise.data.columns.scales import on_a_scale
-from brise.data.columns.times import STARTS, by_time, spacing_of
+from brise.data.columns.times import UNNUMBERED, by_time, spacing_of, times_of
 from brise.data.columns.vocabulary import WORDS, any_of
 from brise.data.kinds.kind import Followed, Kind, Timeline
 from brise.data.table import Column, Declared
@@ -22,9 +22,15 @@ VISITS = Kind(
 ESTIMATE = Declared("numeric", "it is estimated from the visits")
 
 _WHEN = any_of(sorted([*WORDS.time_units, *WORDS.visit_words, "v", "t", "tp", "fu"], key=len, reverse=True)) + "s?"
-_LABEL = rf"{any_of(STARTS)}|{_WHEN}[_. ]?\d+|\d+[_. ]?{_WHEN}"
-_SURE = [rf"(?P<variable>.+?)[_.@ -]+(?P<label>{_LABEL})", rf"(?P<label>{_LABEL})[_. -]+(?P<variable>.+)"]
-_POSSIBLE = [*_SURE, r"(?P<variable>.+)@(?P<label>.+)", r"(?P<variable>.*?\D)[_. -]*(?P<label>\d+)"]
+_NUMBER = r"\d+(?:\.\d+)?"
+_LABEL = rf"{any_of(UNNUMBERED)}|{_WHEN}[_. ]?{_NUMBER}|{_NUMBER}[_. ]?{_WHEN}"
+_SURE = [rf"(?P<variable>.+?)[_.@ -]+(?P<label>{_LABEL})", rf"(?P<label>{_LABEL})[_. -]+(?P<variable>\D.*)"]
+_POSSIBLE = [
+    *_SURE,
+    r"(?P<variable>.+)@(?P<label>.+)",
+    rf"(?P<variable>.*?[^\d.])[_. -]*?(?P<label>{_NUMBER})",
+    r"(?P<label>pre|post)(?P<variable>.+)",
+]
 
 
 class Visit(NamedTuple):
@@ -44,7 +50,10 @@ def visits_in_names(columns: Sequence[Column], sure: bool) -> dict[str, Visit]:
         if parts := next(filter(None, (form.fullmatch(column.name) for form in forms)), None):
             found[parts["variable"].rstrip("_. -")][parts["label"]] = column
     visits: dict[str, Visit] = {}
+    unlabelled = {column.name: column for column in columns}
     for variable, own in found.items():
+        if variable in unlabelled and min((times_of(list(own)) or {"": 0}).values()) > 0:
+            own = {"baseline": unlabelled[variable]} | own
         labels = by_time(list(own)) or list(own)
         visits |= in_turn(variable, {label: own[label] for label in labels}) if len(own) > 1 else {}
     return visits

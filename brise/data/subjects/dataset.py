@@ -167,7 +167,9 @@ def build_dataset(read: list[Table], settings: TableSettings) -> Dataset:
         text = f"Each row counts as a subject, and the rows of one '{own.name}' belong together."
         notes.append(note("rows-kept", text, columns=[own.name]))
         ids = unique_names(ids)
-    profiles = _profiles(columns, settings)
+    clocks = [visit.clock.name for visit, _ in gathered.visits.values()]  # which have used their order
+    orders = {name: order for name, order in settings.orders.items() if not match_name(name, clocks)}
+    profiles = _profiles(columns, replace(settings, orders=orders))
     notes += miscounts.rising_columns(profiles)
 
     def merged_name(table: str, name: str) -> str:

@@ -9,13 +9,13 @@ import pandas as pd
 
 from brise.data import remedies
 from brise.data.choices import Repeats, TableSettings
-from brise.data.columns.vocabulary import names_a_visit
+from brise.data.columns.vocabulary import is_named, names_a_visit
 from brise.data.kinds.kind import Timeline
 from brise.data.kinds.visits import Visit
 from brise.data.notes import note, refusal, warning
 from brise.data.readers import conventions
 from brise.data.subjects.long_form import LongForm, different_things
-from brise.data.subjects.visits import are_occasions, is_an_outcome, named_visit, times_of_rows, visit_column
+from brise.data.subjects.visits import are_occasions, is_an_outcome, moves_of, named_visit, times_of_rows, visit_column
 from brise.data.table import Column, Declared, Table
 from brise.errors import InputError
 from brise.messages import Change, Message, Remedy
@@ -94,7 +94,7 @@ def one_row_each(
     times, clock = times_of_rows(visit, subject, in_order) if by_visit else (np.empty(0), Timeline(""))
     is_in_time = visit is None or how == "visits" or are_occasions(visit)
     visits: dict[str, Visit] = {}
-    clocks: list[str] = []  # besides the visit
+    clocks, ages, rising = list[str](), list[str](), list[str]()  # columns that move with time, besides the visit
     columns: list[Column] = []
     varying: set[str] = set()
     averaged: dict[str, Averaged] = {}
@@ -108,6 +108,12 @@ def one_row_each(
         elif how == "visits" and names_a_visit(column.name) and _rises(column, subject, in_order):
             clocks.append(column.name)
             continue
+        elif how == "visits" and is_named(column.name, ["age"]) and _rises(column, subject, in_order):
+            columns.append(_recorded(column, subject, in_order))
+            ages.append(column.name)
+            continue
+        elif how == "visits" and _may_be_the_time(column, subject, in_order):
+            rising.append(column.name)
         values, settled = _per_subject(column, subject, count)
         if not settled:
             varying.add(column.name)
@@ -137,6 +143,14 @@ def one_row_each(
     notes = [note(ROWS_USED, text, remedies.CHOOSE_VISIT, columns=facts, files=table.files)]
     if clocks:
         notes.append(note("other-clocks", f"These say when, and are no measurements: {listing(clocks)}."))
+    if ages:
+        notes.append(note("first-age", f"'{ages[0]}' is taken at each subject's first visit.", columns=ages))
+    for name in rising if settings.visit_column is None else ():
+        text = f"'{name}' rises at every visit from one start, as a time does. It counts as a measurement."
+        notes.append(warning("may-be-the-time", text, Remedy.of(f"Take '{name}' as the time", "visit_column", name)))
+    if how == "visits" and (untimed := int(np.isnan(times).sum())):
+        text = f"The values of {counted(untimed, 'row')} with no '{clock.name}' are in no course. Fill in the times."
+        notes.append(warning("rows-without-time", text, remedies.CHOOSE_VISIT, files=table.files))
     if facts:
         text = f"These have one value per subject, which was taken from whichever row has it: {listing(facts)}."
         notes.append(note("one-value-each", text, columns=facts, files=table.files))
@@ -151,8 +165,14 @@ def one_row_each(
 
 
 def _rises(column: Column, subject: Ints, in_order: Ints) -> bool:
-    steps = np.diff(column.values[in_order])[np.diff(subject[in_order]) == 0]
-    return column.levels is not None or bool((steps > 0).any() and not (steps < 0).any())
+    moves = moves_of(column, subject, in_order)
+    return column.levels is not None or bool((moves > 0).any() and not (moves < 0).any())
+
+
+def _may_be_the_time(column: Column, subject: Ints, in_order: Ints) -> bool:
+    if column.levels is not None or not len(moves := moves_of(column, subject, in_order)) or moves.min() <= 0:
+        return False
+    return len(_recorded(column, subject, in_order).distinct) == 1
 
 
 def _recorded(column: Column, subject: Ints, in_order: Ints) -> Column:

@@ -17,12 +17,17 @@ from brise.data.kinds.kind import Timeline
 from brise.data.notes import refusal
 from brise.data.readers import conventions
 from brise.data.table import Column, Table, match_name
+from brise.messages import Remedy
 from brise.phrases import listing
 from brise.types import Floats, Ints
 
 _STARTS_WITH_DATE = re.compile(r"\d{4}-\d\d-\d\d|\d{1,4}[-/.]\w{1,3}[-/.]\d")
 # Not "time", which also names tests, such as the prothrombin time.
-_OCCASION_WORDS = tuple(word for word in (*WORDS.phase_words, *WORDS.visit_words, *STARTS) if word != "time")
+_OCCASION_WORDS = tuple(word for word in (*WORDS.phase_words, *WORDS.visit_words, *STARTS, "post") if word != "time")
+_TIME_WORDS = ("time", *(f"{unit}{ending}" for unit in WORDS.time_units if len(unit) > 2 for ending in ("", "s")))
+_MOSTLY = 0.9  # of the rows, which must have a time of their own
+_RUN_TOGETHER = re.compile(r"((?:19|20)\d\d)(0[1-9]|1[012])([0-3]\d)|(\d\d?)([A-Za-z]{3})(\d\d|\d{4})")
+_EARLIEST_DATE = 19_000_000
 _MOST_OCCASIONS = 100
 _MOST_STATES = 3  # such as censored, died, transplanted
 _DATE_FORMS = ("%d %m %Y", "%m %d %Y", "%d %m %y", "%m %d %y", "%d %b %Y", "%d %b %y", "%b %d %Y", "%Y %m %d")
@@ -41,17 +46,49 @@ def named_visit(table: Table, settings: TableSettings, subject: Ints | None = No
         return next(iter(named), None)
     usable = [column for column in named if not is_an_outcome(column, table, subject)]
     if settings.repeats == "visits":  # a course needs the times, where there are visit numbers too
-        units = [one for one in table.columns if len(one.name) > 3 and is_unit_of_time(one.name)]
-        timed = [column for column in usable + units if _holds_times(column) and _tells_apart(column, subject)]
-        usable = timed + usable
+        in_order = np.lexsort([*(one.values for one in usable[:1] if one.levels is None), subject])
+        usable = [one for one in map(_with_dates, table.columns) if _is_a_clock(one, table, subject, in_order)] + usable
     if named and not usable:  # the rows are kinds of event, which the file may have sorted by their times
         kinds = (one for one in table.columns if len(one.distinct) == np.bincount(subject).max())
         usable = [one for one in kinds if _tells_apart(one, subject) and not names_an_outcome(one.name)]
     return next(iter(usable), None)
 
 
+def _is_a_clock(column: Column, table: Table, subject: Ints, in_order: Ints) -> bool:
+    known = column.known
+    if known.mean() < _MOSTLY or not (names_a_visit(column.name) or has_word(column.name, _TIME_WORDS)):
+        return False
+    if pd.MultiIndex.from_arrays([subject[known], column.values[known]]).duplicated().mean() > 1 - _MOSTLY:
+        return False
+    is_time = _holds_times(column) or (
+        has_word(column.name, _TIME_WORDS) and column.levels is None and (moves_of(column, subject, in_order) > 0).all()
+    )
+    return bool(is_time) and not is_an_outcome(column, table, subject)
+
+
+def moves_of(column: Column, subject: Ints, in_order: Ints) -> Floats:
+    """From each of a subject's values to its next."""
+    rows = in_order[column.known[in_order]]
+    return np.diff(column.values[rows])[np.diff(subject[rows]) == 0]
+
+
+def _with_dates(column: Column) -> Column:
+    """With 20240131 and 31JAN2024 written as dates that have separators."""
+    if column.levels is None and not (column.known.any() and np.nanmin(column.values) > _EARLIEST_DATE):
+        return column
+    texts = column.distinct_texts()
+    if not all(parts := [_RUN_TOGETHER.fullmatch(text) for text in texts]):
+        return column
+    dates = ["-".join(filter(None, one.groups())) for one in parts if one]
+    return column.relabelled(dates, dates)
+
+
 def _holds_times(column: Column) -> bool:
-    return is_unit_of_time(column.name) or is_named(column.name, ["time"]) or holds_dates(column)
+    return (
+        (len(column.name) > 2 and is_unit_of_time(column.name))
+        or is_named(column.name, ["time"])
+        or holds_dates(column)
+    )
 
 
 def _tells_apart(column: Column, subject: Ints) -> bool:
@@ -73,7 +110,7 @@ def is_an_outcome(column: Column, table: Table, subject: Ints) -> bool:
 
 def times_of_rows(visit: Column | None, subject: Ints, in_order: Ints) -> tuple[Floats, Timeline]:
     """`visit` is as `visit_column` gives it. Dates count from each subject's first."""
-    if visit is None or not visit.known.all():
+    if visit is None:
         numbers = pd.Series(subject[in_order]).groupby(subject[in_order]).cumcount().to_numpy() + 1.0
         return numbers[np.argsort(in_order)], Timeline("visit")
     if visit.levels is None:
@@ -81,11 +118,12 @@ def times_of_rows(visit: Column | None, subject: Ints, in_order: Ints) -> tuple[
     texts, places = visit.distinct_texts(), np.searchsorted(visit.distinct, visit.values)
     if not holds_dates(visit):
         times = spacing_of(texts)
-        return np.array(times)[places], Timeline(visit.name, tuple(zip(times, texts, strict=True)))
+        return np.append(times, np.nan)[places], Timeline(visit.name, tuple(zip(times, texts, strict=True)))
     days = next((found for found in _as_days(texts) if (np.diff(found) >= 0).all()), None)
     if days is None:
         return times_of_rows(None, subject, in_order)
-    return days[places] - pd.Series(days[places]).groupby(subject).transform("min").to_numpy(), Timeline("day")
+    days = np.append(days, np.nan)[places]
+    return days - pd.Series(days).groupby(subject).transform("min").to_numpy(), Timeline("day")
 
 
 def holds_dates(column: Column) -> bool:
@@ -114,9 +152,15 @@ def _are_numbered_in_turn(texts: list[str]) -> bool:
 def visit_column(table: Table, subject: Ints, settings: TableSettings, order_matters: bool) -> Column | None:
     """With values that rise with time."""
     column = named_visit(table, settings, subject)
+    if column is not None and order_matters and (column.levels or settings.repeats == "visits"):
+        column = _with_dates(column)
     if column is None or column.levels is None or (column.value_labels and column.declared_type != "date"):
         return column
     texts = column.distinct_texts()
+    if given := next((order for name, order in settings.orders.items() if match_name(name, [column.name])), None):
+        return column.relabelled(
+            texts, [*(one for one in given if one in texts), *(one for one in texts if one not in given)]
+        )
     if all(re.match(r"\d{4}-\d\d", text) for text in texts):
         return column.relabelled(texts, sorted(texts, key=lambda text: (_day(text), _time_of_day(text), text)))
     if any(re.match(r"\d\d?[-/.]\w+[-/.]\d", text) for text in texts):
@@ -127,6 +171,13 @@ def visit_column(table: Table, subject: Ints, settings: TableSettings, order_mat
         )
     else:
         order = by_time(texts) or _by_date(texts) or _as_listed(column, subject)
+        if settings.repeats == "visits" and not by_time(texts) and order == sorted(texts) and len(texts[0]) > 1:
+            text = (
+                f"The visits in '{column.name}' stand in the order of the alphabet, which may not be that of time: "
+                f"{listing(texts, 12)}. Confirm it, or give their order or a column of times."
+            )
+            confirm = Remedy.of("This order is right", "orders", tuple(texts), column=column.name)
+            raise refusal("visit-order-unclear", text, confirm, remedies.CHOOSE_VISIT, columns=[column.name])
         doubt = (
             f"The order of the visits in '{column.name}' ({listing(texts)}) is unclear, as subjects list them "
             "differently."

@@ -132,3 +132,73 @@ def test_with_clusters_people_and_rows_are_counted_apart():
     found = analysed(long(*scores(20)), repeats="independent", clusters="id", exclude=["week"])
     assert "200 rows" in found.results_paragraph and "200 subjects" not in found.results_paragraph
     assert "40 " in found.results_paragraph
+
+
+def course(table, **settings):
+    [found] = [
+        one for block in analysed(table, permutations=19, **settings).cohort.blocks for one in block.prepared.courses
+    ]
+    return found
+
+
+ROWS = long(*scores(10)).sort_values(["id", "week"], ignore_index=True)
+DATES = pd.Timestamp("2020-01-11") + pd.to_timedelta(7 * ROWS["week"] + 9 * (ROWS.index // 5), unit="D")
+LABELS = {0: "Baseline", 4: "Week 4", 8: "Week 8", 12: "Week 12", 16: "End of study"}
+
+
+@pytest.mark.parametrize(
+    "clock",
+    [
+        {"visit": ROWS["week"] // 4 + 1, "study_day": 7 * ROWS["week"]},
+        {"visit_date": DATES.dt.strftime("%d%b%Y").str.upper()},
+        {"visit_date": DATES.dt.strftime("%Y%m%d").astype(int)},
+        {"visit": ROWS["week"].map(LABELS)},
+    ],
+    ids=["beside a number", "31JAN2020", "20200131", "labels"],
+)
+def test_times_are_read_as_they_are_written(clock):
+    table = ROWS.drop(columns="week").assign(**clock).sort_values(["id", next(iter(clock))])
+    assert (course(table).series.times == 7 * WEEKS).all()
+
+
+def test_a_blank_time_costs_its_own_row_and_is_told():
+    table = ROWS.assign(week=ROWS["week"].mask(ROWS.index == 1))
+    times = course(table).series.times
+    assert (times[1:] == WEEKS).all() and times[0, :4].tolist() == [0, 8, 12, 16]
+    assert "rows-without-time" in {one.kind for one in analysed(table).checks}
+
+
+def test_a_screening_leaves_the_spacing_and_the_baseline_alone():
+    labels = {0: "Screening", 4: "Baseline", 8: "Week 1", 12: "Week 2", 16: "Week 52"}
+    table = ROWS.assign(week=ROWS["week"].map(labels)).rename(columns={"week": "visit"})
+    assert course(table).series.times[0].tolist() == [-1, 0, 7, 14, 364]
+
+
+def test_labels_in_the_order_of_the_alphabet_are_asked_about():
+    order = ("admission", "ward", "discharge", "home", "clinic")
+    table = ROWS.assign(visit=ROWS["week"].map(dict(zip(WEEKS, order, strict=True)))).drop(columns="week")
+    with files.refused("visit-order-unclear"):
+        analysed(table.sort_values(["id", "visit"]))
+    found = course(table.sort_values(["id", "visit"]), orders={"visit": order})
+    assert found.series.values.ravel() == pytest.approx(ROWS["score"])
+
+
+@pytest.mark.parametrize(
+    "names", [("t0", "t0.5", "t1", "t1.5", "t2"), ("pain", *map("pain_week{}".format, range(1, 5)))]
+)
+def test_columns_of_one_variable_are_one_course(names):
+    table = wide(*scores(10)).set_axis([*names, "id", "arm"], axis=1)
+    assert np.diff(course(table).series.times[0]).tolist() in ([0.5] * 4, [7] * 4)
+
+
+def test_leaving_out_a_variable_leaves_out_all_its_visits():
+    assert course(ROWS.assign(weight=RNG(0).normal(size=len(ROWS))), exclude=["weight"]).name == "score"
+
+
+def test_what_moves_with_time_alone_corrects_nothing():
+    rng, group = RNG(0), np.repeat([0, 1], 100)
+    times, last = np.tile(np.arange(5.0), (200, 1)), rng.integers(2, 5, 200)
+    ages = np.where(times <= last[:, None], 8 + 2 * times - (times == last[:, None]) * rng.random(times.shape), np.nan)
+    values = rng.normal(size=(200, 1)) + rng.normal(size=times.shape) + (group == 0)[:, None] * times + 0 * ages
+    found = estimate_courses([Series(times, values), Series(times, ages)], group, np.empty((200, 0)))[0][0].estimates
+    assert [np.mean(one) for one in np.split(found[:, 1], 2)] == pytest.approx([4, 0], abs=0.7)
