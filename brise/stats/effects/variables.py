@@ -20,6 +20,10 @@ COLUMNS = [
 ]
 
 
+DIFFERENCE = ["difference", "difference_low", "difference_high"]
+MEANS, SHIFT, SHARES, DEVIATIONS = "means", "Hodges-Lehmann", "percentage points", "mean absolute deviations"
+
+
 def weaker(z: Floats, welch: Floats) -> Floats:
     """Welch's t allows for unequal spread. Taking the weaker of the two can only raise a p-value."""
     welch = np.where(np.isnan(welch), z, welch)

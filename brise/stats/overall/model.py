@@ -102,7 +102,7 @@ class Model:
         if known is None:
             regression = self._corrected_regression.for_columns(values.shape[1])
         else:
-            regression = self._on_departures(self._with(self.drivers, values, known))
+            regression = self.corrected_regression_of(values, known)
         gap = regression.gap(regression.residuals(values))
         slopes = regression.slopes(values - np.outer(self.design.label, np.nan_to_num(gap.estimate)))[: len(covariance)]
         of_means = np.einsum("jp,jp->p", slopes, covariance @ slopes)  # the groups' means are estimates too
@@ -110,6 +110,9 @@ class Model:
         with np.errstate(divide="ignore", invalid="ignore"):
             freedom = np.fmax(np.fmin(gap.freedom * (whole / gap.variance) ** 2, gap.usual_freedom), gap.freedom)
         return replace(gap, variance=whole, usual_variance=gap.usual_variance + of_means, freedom=freedom)
+
+    def corrected_regression_of(self, values: Floats, known: Bools) -> Regression:
+        return self._on_departures(self._with(self.drivers, values, known))
 
     def _on_departures(self, known: Bools) -> Regression:
         return Regression(self.design, np.hstack([self._departures[0], self.adjusting]), known)

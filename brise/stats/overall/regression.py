@@ -174,6 +174,12 @@ class Regression:
         return self._by_unit(self._weights * self.labels**2)
 
     @property
+    def contrast(self) -> Floats:
+        """Subject by column: the weights that turn its values into their gap."""
+        weights = self._weights * self.labels / self._whole_information
+        return weights[:, self.mask_of]
+
+    @property
     def compares(self) -> Bools:
         """By column: whether any subjects of different groups can be compared."""
         return (self._information.sum(axis=0) > NOTHING_LEFT)[self.mask_of]

@@ -9,7 +9,7 @@ from brise.stats.design.combination import Combined, combine, surprise
 from brise.stats.design.labellings import Labellings
 from brise.stats.design.pvalues import SINGLE_PRECISION_TOLERANCE, share_at_least
 from brise.stats.design.several_design import SeveralDesign
-from brise.stats.effects.variables import COLUMNS, strongest_first, weaker
+from brise.stats.effects.variables import COLUMNS, DIFFERENCE, strongest_first, weaker
 from brise.stats.geometry.modality import Measured
 from brise.stats.overall.comparison import Comparison, Part
 from brise.stats.overall.discoveries import qvalues
@@ -56,6 +56,8 @@ POWER = 2 / 3
 # Each permutation of a wide table reads all of its values, so it gets fewer, unless more than usual are asked for.
 _WHEN_WIDE, _USUAL = 1999, 9999
 _POOLED_SCORES, _POOLED_LABELLINGS = 2_000_000, (200, 1000)  # behind the q-values
+# A skewed variable's difference is a search. Past so many values, only each part's clearest variables get one.
+_MOST_SHIFTED, _FEWEST_SHIFTS = 1_000_000, 25
 _WORTH_A_SECOND_LOOK = 0.1  # an unadjusted p-value, above which nothing is named at any usual level
 _VARIABLES_OVER_MODALITIES = 2  # how the error rate is shared, since a named variable tells a reader more
 
@@ -92,7 +94,9 @@ def overall_test(study: Study, permutations: int, rng: Seed, progress: Progress)
         n=len(study.overall_design.subjects),
         views=combined.views,
         grid=_with_variables(grid, variables, study),
-        variables=strongest_first(variables.loc[~variables["modality"].isin(matrices), [*COLUMNS, "qvalue"]]),
+        variables=strongest_first(
+            variables.loc[~variables["modality"].isin(matrices), [*COLUMNS, "qvalue", *DIFFERENCE, "measure"]]
+        ),
         pvalue_error=combined.error,
         drivers=views.comparison.drivers,
         permutations=labellings.count - 1,
@@ -187,14 +191,17 @@ def _variables(views: Views) -> tuple[pd.DataFrame, tuple[str, ...]]:
     """A row per variable and kind, and the columns in which no two subjects of different groups could be compared."""
     comparison, tables, compared = views.comparison, [], dict[str, bool]()
     in_x, adjusted = comparison.design.in_x, iter(zip(views.centres, views.spreads, strict=True))
+    share = _MOST_SHIFTED / max(sum(part.scores.values.size for part in comparison.parts), 1)
     for source, variables in enumerate(comparison.variables()):
         for part in (part for part in comparison.parts if part.source == source):
             of_centre, of_spread = next(adjusted)
             own = variables.only(np.isin(np.arange(len(variables.names)), part.columns))
             z_centre, z_spread = views.claimed_z(of_centre), views.claimed_z(of_spread)
-            centre, spread = effects_of(
-                own.values, part, (_is_corrected(z_centre, part), _is_corrected(z_spread, part))
+            corrected = _is_corrected(z_centre, part), _is_corrected(z_spread, part)
+            clearest = np.argsort(np.argsort(-np.abs(_weakest(z_centre)), kind="stable")) < max(
+                share * len(own.names), _FEWEST_SHIFTS
             )
+            centre, spread = effects_of(own.values, part, corrected, clearest)
             centre["z"] = _weakest(z_centre)
             # A shift of a skewed variable changes the spread of its ranks, so the values themselves must agree.
             fewest = np.minimum(*(part.scores.known[side].sum(axis=0) for side in (in_x, ~in_x)))
@@ -206,7 +213,7 @@ def _variables(views: Views) -> tuple[pd.DataFrame, tuple[str, ...]]:
                 tables.append(pd.DataFrame(about | {name: values[kept] for name, values in found.items()}))
             for column, was_tested in zip(own.columns, tested, strict=True):
                 compared[column] = compared.get(column, False) or was_tested
-    table = pd.concat(tables) if tables else pd.DataFrame(columns=COLUMNS)
+    table = pd.concat(tables) if tables else pd.DataFrame(columns=[*COLUMNS, *DIFFERENCE, "measure"])
     return table, tuple(column for column, was_tested in compared.items() if not was_tested)
 
 
