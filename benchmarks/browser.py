@@ -1,63 +1,92 @@
-"""Waiting times in a real browser, with the ADNI-shaped demo uploaded as a plain CSV file."""
+"""Waiting times, words and controls of the dashboard, in a real browser.
 
-import gzip
-import tempfile
+`python -m benchmarks.browser OLDER` also measures another checkout, and prints the two side by side.
+"""
+
+import sys
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
+import psutil
 
-from benchmarks.pages import publish
+from benchmarks.pages import markdown, publish
 
+_PAGES = {
+    "Missingness": "text=How many subjects are kept",
+    "Set-up": "text=Columns not used",
+    "Results": "text=Next: get the report",
+    "Report": "text=Save the settings",
+    "Data": "text=Load saved settings",
+}
 _LESSONS = ("Why not drop or impute", "Why shuffle within patterns", "When BRISE itself fails", "Plan a study")
+_COMPLETE = r"text=/Simulate more|200 of 200/"
+_CONTROLS = "button:visible, input:visible, summary:visible, [role=radiogroup]:visible"
+_LONGEST = 120  # seconds
+_READING_MS = 4000  # that a visitor spends on the first page
+
+
+def measured(folder: Path) -> dict[str, float]:
+    from playwright.sync_api import sync_playwright  # here, so that it is not in the memory of the other cases
+
+    from benchmarks.driver import Visitor, find_chromium, serve
+
+    found: dict[str, float] = {}
+
+    def timed(step: str, act: Callable[[], object], selector: str = "h1") -> None:
+        visitor.settle()
+        start, used = time.perf_counter(), sum(server.cpu_times()[:2])
+        act()
+        while not visitor.main.locator(selector).count() and time.perf_counter() - start < _LONGEST:
+            visitor.page.wait_for_timeout(20)
+        found[f"{step}, s"] = time.perf_counter() - start
+        if step.startswith("Demo"):
+            found[f"{step}, s of processor"] = sum(server.cpu_times()[:2]) - used
+
+    def opens(title: str) -> None:
+        visitor.page.get_by_test_id("stSidebarNav").get_by_role("link", name=title, exact=True).click()
+
+    def to_the_result(demo: str) -> None:
+        visitor.clicks(demo)
+        visitor.clicks("Skip to the result")
+
+    with serve(folder=folder) as address, sync_playwright() as playwright:
+        [server] = [one for one in psutil.Process().children() if "streamlit" in one.cmdline()]
+        chromium = playwright.chromium.launch(executable_path=find_chromium(playwright, "chromium-headless-shell"))
+        for demo in ("Liver disease", "Diabetes", "Alzheimer's"):
+            visitor = Visitor(chromium, address).open()
+            visitor.page.wait_for_timeout(_READING_MS)
+            timed(f"Demo “{demo}” to the result", partial(to_the_result, demo), _PAGES["Results"])
+            for title, selector in _PAGES.items():
+                opens(title)
+                visitor.main.locator(selector).first.wait_for()
+                visitor.settle()
+                if demo == "Liver disease":
+                    visitor.page.wait_for_timeout(1000)
+                    found[f"{title}: words"] = len(visitor.main.inner_text().split())
+                    found[f"{title}: controls"] = visitor.main.locator(_CONTROLS).count()
+                if title == "Report":
+                    timed(f"Word report of “{demo}”", partial(visitor.downloads, "Word"))
+        for title, selector in _PAGES.items():
+            timed(f"Switch to {title}", partial(opens, title), selector)
+        for title in _LESSONS:
+            visitor.goes_to("Report")
+            timed(f"Lesson “{title}”, complete", partial(opens, title), _COMPLETE)
+    return found
 
 
 def browser() -> None:
-    from playwright.sync_api import sync_playwright  # here, so that it is not in the memory of the other cases
+    found = measured(Path(__file__).parents[1])
+    rows = [(step, f"{value:.1f}") for step, value in found.items() if step.endswith(", s")]
+    publish(
+        "performance.md",
+        "browser",
+        pd.DataFrame([(step[:-3], value) for step, value in rows], columns=["Step", "Seconds"]),
+    )
 
-    from benchmarks.driver import PATIENCE_MS, ROOT, Visitor, find_chromium, serve
 
-    rows: list[tuple[str, str, str]] = []
-
-    @contextmanager
-    def timed(step: str, selector: str, target: str) -> Iterator[None]:
-        start = time.perf_counter()
-        yield
-        while not visitor.main.locator(selector).count():
-            if time.perf_counter() - start > PATIENCE_MS / 1000:
-                raise SystemExit(f"{step}: the page never showed {selector}.")
-            visitor.page.wait_for_timeout(20)
-        rows.append((step, f"{time.perf_counter() - start:.1f}", target))
-
-    def link(title: str) -> Callable[[], None]:
-        return visitor.page.get_by_test_id("stSidebarNav").get_by_role("link", name=title, exact=True).click
-
-    with tempfile.TemporaryDirectory() as folder, serve() as address, sync_playwright() as playwright:
-        file = Path(folder) / "adni.csv"
-        file.write_bytes(gzip.decompress((ROOT / "assets/demos/adni_simulated.csv.gz").read_bytes()))
-        visitor = Visitor(
-            playwright.chromium.launch(executable_path=find_chromium(playwright, "chromium-headless-shell")), address
-        ).open()
-        visitor.settle()
-        with timed(f"Upload of {file.stat().st_size / 1e6:.0f} MB to the verdict", "text=evidence that", "about 5"):
-            visitor.uploads(file)
-            visitor.clicks("Skip to the result")
-        pages = {
-            "Missingness": "text=How many subjects are kept",
-            "Set-up": "text=Columns not used",
-            "Report": "text=Save the settings",
-            "Data": "text=Load saved settings",
-            "Results": "text=What no check can prove",
-        }
-        for title, selector in pages.items():
-            visitor.settle()
-            with timed(f"Switch to {title}", selector, "about 1"):
-                link(title)()
-        for title in _LESSONS:
-            visitor.goes_to("Report")
-            visitor.settle()
-            with timed(f"First chart of “{title}”", ".js-plotly-plot .xtick", "about 2"):
-                link(title)()
-    publish("performance.md", "browser", pd.DataFrame(rows, columns=["Step", "Seconds", "Target"]))
+if __name__ == "__main__":
+    table = pd.DataFrame({"Older": measured(Path(sys.argv[1])), "This": measured(Path(__file__).parents[1])})
+    print(markdown(table.assign(Ratio=table["This"] / table["Older"]).round(2).reset_index(names="")))

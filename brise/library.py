@@ -114,6 +114,7 @@ class _View:
 
     @property
     def methods_paragraph(self) -> str:
+        """At most 250 words, in paragraphs."""
         return methods_paragraph(self._described)
 
     @cached_property
@@ -140,12 +141,13 @@ class _View:
         return Figure(variable_plot(self.outcome if self.outcome.only else self._with_variables, column, by_pattern))
 
     @within_memory()
-    def write_report(self, path: Path, *, with_subjects: bool = False) -> None:
+    def write_report(self, path: Path, *, with_subjects: bool = False, full: bool = False) -> None:
         """Writes the report, over any file of that name except the data.
 
         Args:
             path: its ending chooses the format: .html, .pdf, .docx, .xlsx or .json.
-            with_subjects: also list the subjects' ids, and draw the heatmap of their values.
+            with_subjects: also list the subjects' ids, and in an appendix draw the heatmap of their values.
+            full: add the appendix, with every check, table and setting. Excel and JSON always have it.
         """
         from brise.report import ending, file_to_write, render, require_format
 
@@ -153,7 +155,7 @@ class _View:
         kind = require_format(ending(file))
         if file.is_file() and hashlib.sha256(file.read_bytes()).hexdigest() in self.outcome.inputs.values():
             raise InputError(f"{file} is one of the data files. Write to another name.", kind="overwrites-data")
-        file.write_bytes(render(self._described if kind == "json" else self._with_variables, kind, with_subjects))
+        file.write_bytes(render(self._described if kind == "json" else self._with_variables, kind, with_subjects, full))
 
     def to_json(self) -> str:
         """The whole result with its settings, in the format that docs/command-line.md describes."""

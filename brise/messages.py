@@ -4,6 +4,7 @@ A sentence names no flag and no button. The way out is a `Remedy`, which the das
 command line as flags.
 """
 
+import re
 from dataclasses import KW_ONLY, dataclass
 from enum import Enum
 from typing import Any
@@ -90,5 +91,8 @@ def in_full(message: Message) -> str:
     return f"{message.title}: {text}" if message.title else text
 
 
-def titles(messages: list[Message]) -> str:
-    return "; ".join(dict.fromkeys(one.title or one.kind.replace("-", " ") for one in messages))
+def headline(message: Message) -> str:
+    """Its title, or else its first clause."""
+    return message.title or re.split(r"(?<=[^\s.]{2})[.,:] (?=(?:so|since|which|and|but) |[A-Z])", message.text)[
+        0
+    ].rstrip(".")

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+_LARGEST_SHOWN = 0.99
 _SMALLEST_SHOWN = 1e-300  # just above where floating point runs out
 
 
@@ -32,12 +33,14 @@ def percent(share: float) -> str:
 
 
 def p_text(pvalue: float) -> str:
-    """Three significant digits, and never 0."""
+    """Three significant digits, and never 0 or 1."""
+    if pvalue > _LARGEST_SHOWN:
+        return f"> {_LARGEST_SHOWN}"
     return f"< {_SMALLEST_SHOWN:g}" if pvalue < _SMALLEST_SHOWN else f"{pvalue:.3g}"
 
 
 def p_phrase(pvalue: float) -> str:
-    return f"p {p_text(pvalue)}" if pvalue < _SMALLEST_SHOWN else f"p = {p_text(pvalue)}"
+    return f"p {p_text(pvalue)}" if pvalue < _SMALLEST_SHOWN or pvalue > _LARGEST_SHOWN else f"p = {p_text(pvalue)}"
 
 
 def p_beside_level(pvalue: float, alpha: float) -> str:

@@ -33,7 +33,7 @@ def shown_names(found: Sequence[str], column: str, given: Mapping[str, str]) -> 
 
 
 def _key(name: str, column: str, given: Mapping[str, str]) -> str | None:
-    return next((key for key in (name, name.removeprefix(f"{column} = ")) if key in given), None)
+    return next((key for key in (name, name.removeprefix(f"{column} = "), f"{column} = {name}") if key in given), None)
 
 
 def _refusal(kind: str, text: str, found: Sequence[str], keys: list[str | None]) -> InputError:

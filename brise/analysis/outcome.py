@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from brise.analysis.causes import by_cause
 from brise.analysis.conclusion import Conclusion, Standing, confirms, primary_pvalue, shuffles_of
 from brise.analysis.correction import Correction, over_all_pairs
 from brise.analysis.first_look import Changed, Look
@@ -207,7 +208,7 @@ class Outcome:
 
     @property
     def warnings(self) -> list[Message]:
-        return [check for check in self.checks if check.warning]
+        return by_cause(self.checks)
 
     @property
     def notes(self) -> list[Message]:

@@ -12,8 +12,10 @@ from brise.analysis.conclusion import Conclusion
 from brise.analysis.settings import Settings
 from brise.data.cohort.cohort import Cohort
 from brise.data.columns.column_types import Profile, label_of
+from brise.stats.effects.variables import DIFFERENCE
 from brise.stats.results import Adaptive, Overall, Result
 
+IN_SD = "SD"
 _POINTS = ["points", "points_low", "points_high"]
 
 
@@ -61,8 +63,12 @@ class Where:
             for name, points in zip(("effect", "low", "high"), _POINTS, strict=True)
         }
         label, column = labels_and_columns(table["variable"], self.cohort.dataset.profiles)
+        if "measure" not in table:  # the adaptive test has its effects alone
+            table = table.assign(**dict(zip(DIFFERENCE, sizes.values(), strict=True)), measure=IN_SD)
+        changes = [name for block in self.cohort.blocks for one in block.prepared.courses for name in one.columns[1:]]
         return table.drop(columns=_POINTS).assign(
             **sizes,
+            is_change=column.isin(changes),
             label=label.mask(in_points & is_column, label + " (higher value)"),
             column=column,
             in_points=in_points,

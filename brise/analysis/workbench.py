@@ -35,6 +35,7 @@ from brise.messages import Message, Remedy
 from brise.stats.study import Study
 from brise.types import Progress, silent
 
+_SEARCHED_DEEPLY = 2000  # subjects; with more, the wait for a first result matters more than a free change of k
 T = TypeVar("T")
 U = TypeVar("U")
 Path = str | os.PathLike[str]
@@ -186,7 +187,7 @@ class Workbench:
         _require_a_level(settings)
         setups = self._setups(self._pairs_as_found(settings), settings)
         require_permutations(settings)
-        deeply = self.interactive and len(setups) == 1
+        deeply = self.interactive and len(setups) == 1 and len(self.dataset(settings).ids) < _SEARCHED_DEEPLY
         tested, joint = compare_pairs(self._cohort_as_found(settings), setups, self.first_looks, deeply, progress)
         self.first_looks |= {
             frozenset(one.names): one.first_look for one in tested.values() if isinstance(one, Contrast)

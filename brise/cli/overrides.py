@@ -32,6 +32,7 @@ def with_flags(base: Settings, arguments: argparse.Namespace) -> Settings:
         "as_written": [*base.as_written, *given.get("as_written", ())],
         "include": [name for name in given.get("include", base.include) if name not in excluded],
         "types": base.types | dict(_pairs(arguments.types, "type")),
+        "units": base.units | dict(_pairs(arguments.units, "unit")),
         "missing_codes": base.missing_codes | _codes(arguments.missing_codes),
         "orders": base.orders | {name: _items(text) for name, text in _pairs(arguments.orders, "order")},
         "bands": base.bands | _bands(arguments.bands),

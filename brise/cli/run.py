@@ -38,6 +38,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="OUT",
         help="ending in .html, .pdf, .docx, .xlsx or .json",
     )
+    add("--full-report", action="store_true", help="add an appendix with every check, table and setting")
     add("--with-subjects", action="store_true", help="list the subjects' ids in reports")
     add("--save-settings", type=Path, metavar="FILE")
     add("--json", action="store_true", help="print the result as JSON")
@@ -77,7 +78,7 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.save_settings:
         save(arguments.save_settings, outcome.pinned_settings.to_json().encode())
     for path, kind in zip(arguments.report, kinds, strict=True):
-        save(path, render(outcome, kind, arguments.with_subjects))
+        save(path, render(outcome, kind, arguments.with_subjects, arguments.full_report))
 
 
 def _files_meant(path: str, bench: Workbench) -> list[str]:

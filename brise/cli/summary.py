@@ -22,7 +22,6 @@ from brise.present.tables import balance
 from brise.present.verdict import (
     OTHER_ASSUMPTION,
     after_the_verdict,
-    assumption,
     under_both_assumptions,
     verdict,
     which_pairs,
@@ -42,7 +41,7 @@ _ALWAYS_TOLD = (
     *OF_BRISE,
 )
 _MOST_UNUSED = 20  # a report lists them all
-_TRY_OVERALL = "This project's overall test often finds more (--overall). Run now, it counts as a secondary analysis."
+_TRY_OVERALL = "The overall test (--overall) often finds more. If you run it now, it is a secondary analysis."
 
 
 def summary(outcome: Outcome, bench: Workbench) -> str:
@@ -68,8 +67,7 @@ def summary(outcome: Outcome, bench: Workbench) -> str:
         *(_of_two if outcome.only else _of_several)(outcome, paragraph),
         "\n".join(paragraph(text, "Modality: ") for text in modalities),
         "\n".join([*notes, paragraph(f"Not used: {unused}.", "Note: ")]),
-        "\n".join(told(check, "Warning: ") for check in outcome.checks if check.warning),
-        paragraph(assumption(outcome.settings)),
+        "\n".join(told(check, "Warning: ") for check in outcome.warnings),
     ]
     return "\n\n".join(filter(None, sections))
 

@@ -137,6 +137,10 @@ class TableSettings:
         takes="COLUMN=TYPE",
         of_columns="the type of {}",
     )
+    units: dict[str, str] = setting(
+        {}, Topic.COLUMNS, "for tables and plots; no value is converted", flag="unit", takes="COLUMN=UNIT",
+        of_columns="the unit of {}",
+    )  # fmt: skip
     orders: dict[str, tuple[str, ...]] = setting(
         {}, Topic.COLUMNS, "all values of an ordered column", flag="order", takes="COLUMN=LOW,HIGH",
         of_columns="the order of the values of {}",

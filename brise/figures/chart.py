@@ -13,7 +13,7 @@ Numbers = Sequence[float] | np.ndarray
 # Okabe and Ito's colour-blind-safe palette. The first two are the groups' and stand for nothing else beside them.
 X, Y = "#0072B2", "#E69F00"
 GREEN, RED, PINK, YELLOW, GREY = "#009E73", "#D55E00", "#CC79A7", "#F0E442", "#999999"
-FAINT = "#99999955"
+FAINT, NO_COLOUR = "#99999955", "#00000000"
 GROUPS = (X, Y)
 # After Okabe and Ito's, each is the colour farthest from those before it under the three kinds of colour blindness,
 # among those that show on both a light and a dark page.
@@ -69,6 +69,8 @@ class Points:
     square: bool = False
     texts: Sequence[str] | None = None
     hover: Sequence[str] | None = None
+    hollow: bool = False
+    texts_on_them: bool = False  # and not above
 
 
 @dataclass(frozen=True)

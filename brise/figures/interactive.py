@@ -145,11 +145,12 @@ def _trace(mark: Mark) -> dict[str, Any]:
         return {"type": "scatter", "mode": "lines", "x": mark.x, "y": mark.y, "line": line, "hoverinfo": "skip"}
     hover: dict[str, Any] = {"hoverinfo": "skip" if mark.hover is None else "text"}
     if isinstance(mark, Points):
-        marker = {"color": _colour(mark.colour), "size": mark.size, "symbol": "square" if mark.square else "circle"}
+        symbol = ("square" if mark.square else "circle") + "-open" * mark.hollow
+        marker = {"color": _colour(mark.colour), "size": mark.size, "symbol": symbol}
         return hover | {
             "type": "scatter", "mode": "markers" if mark.texts is None else "markers+text", "x": mark.x, "y": mark.y,
-            "marker": marker, "text": _texts(mark.texts), "textposition": "top center", "hovertext": _texts(mark.hover),
-            "cliponaxis": False,
+            "marker": marker, "text": _texts(mark.texts), "hovertext": _texts(mark.hover), "cliponaxis": False,
+            "textposition": "middle center" if mark.texts_on_them else "top center",
         }  # fmt: skip
     if isinstance(mark, Bars):
         x, y = (mark.at, mark.lengths) if mark.upright else (mark.lengths, mark.at)

@@ -8,11 +8,11 @@ import pandas as pd
 from brise.figures import chart as c
 from brise.figures.chart import Axis, Bars, Chart, Heatmap, Line, Panel, Points
 from brise.simulate.toy import NAMES, WITH_SCAN, Toy
-from brise.types import Bools
+from brise.types import Bools, Floats
 
 _LEVEL = 0.05  # at which every lesson tests
 _SHARES = ["0%", "20%", "40%", "60%", "80%", "100%"]
-_INTERVALS = "Lines are 95% intervals, which narrow as more simulated cohorts come in."
+_INTERVALS = "Lines are 95% intervals."
 
 
 def _share_axis(title: str, top: float) -> Axis:
@@ -34,12 +34,12 @@ def rate_bars(title: str, labels: Sequence[str], panels: dict[str, pd.DataFrame]
         marks: list[c.Mark] = [
             Bars(places, table["rate"].to_numpy(), colours, thickness=0.6, hover=hover),
             Line(*c.segments(table["low"], places, table["high"], places), c.GREY),
-            Bars(places, table["high"].to_numpy(), "#00000000", texts=[f"{rate:.0%}" for rate in table["rate"]]),
+            Bars(places, table["high"].to_numpy(), c.NO_COLOUR, texts=[f"{rate:.0%}" for rate in table["rate"]]),
         ]
         if null:
             marks.append(Line([_LEVEL, _LEVEL], [-0.5, len(labels) - 0.5], c.GREY, "the promised 5%", 1.5, dashed=True))
-        drawn.append(Panel(marks, _share_axis(name, 1.15)))
-    return Chart(title, _INTERVALS, drawn, c.rows(labels), c.height_for(labels, 110, 34), {"clearly over 5%": c.RED})
+        drawn.append(Panel(marks, Axis(name, ["0%", "50%", "100%"], [0, 0.5, 1], (0, 1.3))))
+    return Chart(title, _INTERVALS, drawn, c.rows(labels), c.height_for(labels, 130, 52), {"clearly over 5%": c.RED})
 
 
 def rate_curves(title: str, x: Axis, y_title: str, curves: dict[str, pd.DataFrame], target: float) -> Chart:
@@ -53,7 +53,26 @@ def rate_curves(title: str, x: Axis, y_title: str, curves: dict[str, pd.DataFram
             Line(at, rates, colour),
             Points(at, rates, colour, name, square=bool(place), hover=[f"{rate:.0%}" for rate in rates]),
         ]
-    return Chart(title, _INTERVALS, [Panel(marks, x)], _share_axis(y_title, 1.03), 400)
+    return Chart(title, _INTERVALS, [Panel(marks, x)], _share_axis(y_title, 1.03), 380)
+
+
+def power_by_size(sizes: Floats, power: Floats, needed: int | None, target: float) -> Chart:
+    """`power` has the curve, and the two ends of its interval."""
+    marks: list[c.Mark] = [Line(sizes[[0, -1]], [target, target], c.GREY, f"{target:.0%}", 1.5, dashed=True)]
+    marks += [
+        Line(sizes, one, f"{c.GREEN}66", name, 1) for one, name in zip(power[1:], ("95% interval", ""), strict=True)
+    ]
+    marks.append(Line(sizes, power[0], c.GREEN, width=3))
+    if needed:
+        marks.append(Points([needed], [target], c.GREEN, size=13, texts=[f"{needed:,}"]))
+    caption = "A smooth curve through the simulated studies."
+    return Chart(
+        "Power at the 5% level",
+        caption,
+        [Panel(marks, Axis("Subjects in each group"))],
+        _share_axis("Power", 1.03),
+        380,
+    )
 
 
 def toy_points(
@@ -80,7 +99,7 @@ def toy_points(
     ]
     ticks = [shelf, *np.arange(np.ceil(shelf + 0.8), y.max() + 0.5)]
     scan = Axis("Scan", ["no scan", *(f"{tick:g}" for tick in ticks[1:])], ticks, (shelf - 0.4, y.max() + 0.7))
-    return Chart(title, caption, [Panel(marks, Axis("Blood test"))], scan, 500, true_distances=True)
+    return Chart(title, caption, [Panel(marks, Axis("Blood test"))], scan, 380, true_distances=True)
 
 
 def toy_ranks(toy: Toy, caption: str) -> Chart:
@@ -96,4 +115,4 @@ def toy_ranks(toy: Toy, caption: str) -> Chart:
     ]
     for (low, high), colour, name in zip(((-0.47, 5.47), (5.53, 11.47)), c.GROUPS, "XY", strict=True):
         marks.append(Line([low, high, high, low, low], [low, low, high, high, low], colour, f"within {name}", 4))
-    return Chart("Ranks", caption, [Panel(marks, Axis("", labels, limits=(-0.5, 11.5)))], c.rows(labels), 430)
+    return Chart("Ranks", caption, [Panel(marks, Axis("", labels, limits=(-0.5, 11.5)))], c.rows(labels), 380)

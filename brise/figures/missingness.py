@@ -9,8 +9,8 @@ import pandas as pd
 from brise.data.cohort.cohort import MISSING, PARTLY, PATCHY_NAME, WHOLE, AnyCohort
 from brise.data.columns.number_blocks import known_in
 from brise.figures import chart as c
-from brise.figures.chart import Axis, Bars, Chart, Heatmap, Line, Panel, Points
-from brise.figures.labels import numbered, short_pattern
+from brise.figures.chart import Axis, Bars, Chart, Heatmap, Panel
+from brise.figures.patterns import numbered_columns, numbered_rows, short_pattern, squares
 from brise.phrases import counted, percent
 from brise.stats.design.patterns import find_patterns, name_pattern
 from brise.types import Floats, Ints
@@ -33,7 +33,7 @@ def _rows(cohort: AnyCohort) -> tuple[list[str], Ints]:
     if len(known) <= _MOST_PATCHY_ROWS:
         return [*cohort.names, *cohort.patchy], np.column_stack([cohort.state, np.where(known.T, WHOLE, MISSING)])
     together = np.select([known.all(axis=0), known.any(axis=0)], [WHOLE, PARTLY], MISSING)
-    return [*cohort.names, f"{len(known):,} {PATCHY_NAME}"], np.column_stack([cohort.state, together])
+    return [*cohort.names, f"{len(known):,} other variables"], np.column_stack([cohort.state, together])
 
 
 def _sorted_groups(cohort: AnyCohort) -> list[Ints]:
@@ -118,8 +118,8 @@ def presence(cohort: AnyCohort) -> Chart:
         f"{c.wrapped(name)}\n{int(has.sum()):,} ({percent(has.mean())})"
         for name, has in zip(rows, (everyone > 0).T, strict=True)
     ]
-    what = "a modality, or a patchy column that is in none" if cohort.patchy else "a modality"
-    caption = f"Each row is {what}. Subjects run from left to right, split by group and sorted by what they have."
+    what = "a modality, or a variable that is in none" if cohort.patchy else "a modality"
+    caption = f"Each row is {what}. Subjects run from left to right, sorted by what they have."
     return Chart(
         _PRESENCE,
         caption,
@@ -190,36 +190,18 @@ def upset(cohort: AnyCohort) -> Chart:
     order = np.argsort(-np.bincount(index), kind="stable")
     counts = [np.bincount(index[side.members], minlength=len(patterns))[order] for side in cohort.sides]
     patterns = patterns[order]
-    (has_y, has_x), (lacks_y, lacks_x) = np.nonzero(patterns), np.nonzero(~patterns)
-    filled = np.flatnonzero(patterns.any(axis=1))
-    first, last = patterns[filled].argmax(axis=1), patterns.shape[1] - 1 - patterns[filled, ::-1].argmax(axis=1)
-    dots: list[c.Mark] = [
-        Points(lacks_x, lacks_y, c.FAINT, size=11),
-        Line(*c.segments(first, filled, last, filled), c.GREEN),
-        Points(
-            has_x, has_y, c.GREEN, size=13, hover=[name_pattern(patterns[row], cohort.brise_names) for row in has_y]
-        ),
-    ]
-    names = Axis(
-        "",
-        [c.wrapped(name, 24) for name in cohort.brise_names],
-        limits=(-1, len(cohort.brise_names) - 0.5),
-        slanted=True,
-    )
     if _are_many(cohort):
         by_group, row_height = _by_many_groups(counts), 32
         reading = "cells count them by group, and are shaded by their share of it."
     else:
         by_group, row_height = bars_by_group(counts, cohort.groups.names), 16 * len(counts)
         reading = "bars count them by group."
-    caption = (
-        f"Each row is a pattern: a set of modalities that some subjects have, once blanks are dealt with. The {reading}"
-    )
+    caption = f"Each row is a pattern: a filled square is a modality that its subjects have. The {reading}"
     y = Axis(limits=(len(patterns) - 0.5, -0.5), hidden=True)
     return Chart(
         "Patterns by group",
         caption,
-        [Panel(dots, names, 1.5 + len(cohort.brise_names) * 0.6), replace(by_group, share=8)],
+        [squares(patterns, cohort.brise_names), replace(by_group, share=6)],
         y,
         160 + row_height * len(patterns) + _room_for_numbers(cohort),
         _numbers_of_groups(cohort),
@@ -229,7 +211,6 @@ def upset(cohort: AnyCohort) -> Chart:
 def sharing(cohort: AnyCohort) -> Chart:
     patterns = find_patterns(cohort.used[cohort.has_any])[0]
     shared = patterns.astype(int) @ patterns.T
-    labels = [c.wrapped(label, 48) for label in numbered(patterns, cohort.brise_names)]
     hover = [
         [
             f"{short_pattern(a, cohort.brise_names)}\nand {short_pattern(b, cohort.brise_names)}\nshare: "
@@ -246,19 +227,11 @@ def sharing(cohort: AnyCohort) -> Chart:
         texts=shared.astype(str).tolist() if len(shared) <= _MOST_WITH_NUMBERS else None,
         hover=hover,
     )
-    caption = (
-        "Each cell counts the modalities that two patterns share, and on which BRISE compares them. Where they "
-        "share none, their subjects are never compared."
-    )
+    caption = "Each cell counts the modalities on which BRISE compares two patterns."
     return Chart(
         "What the patterns share",
         caption,
-        [Panel([grid], number_axis(len(labels)))],
-        c.rows(labels),
-        max(c.height_for(labels, 90, 26), 240),
+        [squares(patterns, cohort.brise_names), Panel([grid], numbered_columns(len(shared)), 6)],
+        numbered_rows(len(shared)),
+        max(130 + 26 * len(shared), 240),
     )
-
-
-def number_axis(count: int) -> Axis:
-    ticks = list(range(0, count, 1 + count // 26))
-    return Axis("Pattern, by its number at the left", [str(tick + 1) for tick in ticks], ticks)

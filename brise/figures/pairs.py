@@ -6,27 +6,20 @@ from brise.analysis.maps import PairMap
 from brise.analysis.outcome import Contrast
 from brise.figures import chart as c
 from brise.figures.chart import Axis, Bars, Chart, Heatmap, Line, Panel, Points
-from brise.figures.labels import numbered, short_pattern
-from brise.figures.missingness import number_axis
-from brise.phrases import percent
+from brise.figures.patterns import numbered_columns, numbered_rows, short_pattern, squares
+from brise.phrases import p_phrase, percent
 from brise.present.contributions import WITHIN_CHANCE, pair_readings
 
-_MOST_BARS = 10  # the caption sums up the rest
+_MOST_BARS = 6
 _MOST_WITH_NUMBERS = 12  # patterns; with more, the cells are too small to write in
 
 
 def pair_names(contrast: Contrast) -> list[str]:
     study = contrast.study
     names = [short_pattern(pattern, study.names) for pattern in study.design.patterns]
-    return [f"within [{names[a]}]" if a == b else f"[{names[a]}] with [{names[b]}]" for a, b in study.design.pairs]
-
-
-def _if_secondary(contrast: Contrast, *tests: str) -> str:
-    return "" if contrast.settings.primary in tests else " (secondary)"
-
-
-def _on_two_lines(pair: str) -> str:
-    return "\n".join(c.wrapped(part, 52) for part in pair.replace("] with [", "]\nwith [").split("\n"))
+    return [
+        f"{names[a]}, among themselves" if a == b else f"{names[a]}, against {names[b]}" for a, b in study.design.pairs
+    ]
 
 
 def _contributions(contrast: Contrast, test: str) -> tuple[np.ndarray, np.ndarray]:
@@ -34,10 +27,12 @@ def _contributions(contrast: Contrast, test: str) -> tuple[np.ndarray, np.ndarra
     return pairs[f"contribution_{test}"].to_numpy(), np.flatnonzero(pairs["in_v"] | (test == "c"))
 
 
-def contribution_matrix(contrast: Contrast, test: str) -> Chart:
+def contribution_matrix(contrast: Contrast, test: str) -> Chart | None:
     study, names = contrast.study, pair_names(contrast)
     values, included = _contributions(contrast, test)
     shown = sorted({pattern for pair in included for pattern in study.design.pairs[pair]})
+    if len(shown) < 2:
+        return None
     matrix = np.full((len(shown), len(shown)), np.nan)
     hover = [[""] * len(shown) for _ in shown]
     for pair in included:
@@ -58,47 +53,52 @@ def contribution_matrix(contrast: Contrast, test: str) -> Chart:
         texts=texts if len(shown) <= _MOST_WITH_NUMBERS else None,
         hover=hover,
     )
-    labels = [c.wrapped(label, 48) for label in numbered(study.design.patterns[shown], study.names)]
     caption = f"The cells add up to BRISE-{test}. An empty cell under the diagonal is a pair that shares no modality."
     if test == "c":
         caption += " A negative cell points against the overall direction."
     return Chart(
-        f"BRISE-{test} by pair of patterns{_if_secondary(contrast, test)}",
+        f"BRISE-{test} by pair of patterns",
         caption,
-        [Panel([grid], number_axis(len(shown)))],
-        c.rows(labels),
-        max(c.height_for(labels, 90, 30), 240),
+        [squares(study.design.patterns[shown], study.names), Panel([grid], numbered_columns(len(shown)), 6)],
+        numbered_rows(len(shown)),
+        max(130 + 30 * len(shown), 240),
     )
 
 
-def contribution_bars(contrast: Contrast, test: str) -> Chart:
-    (values, included), names = _contributions(contrast, test), pair_names(contrast)
-    ranked = included[np.argsort(-np.abs(values[included]), kind="stable")]
-    top, rest = ranked[:_MOST_BARS], ranked[_MOST_BARS:]
-    labels, lengths = [_on_two_lines(names[pair]) for pair in top], values[top]
-    colours = [c.GREEN if value >= 0 else c.DIVERGING[0] for value in lengths]
-    bars = Bars(np.arange(len(labels)), lengths, colours, texts=[f"{value:,.1f}" for value in lengths])
-    room = 0.12 * (np.abs(lengths).max() or 1)
-    x = Axis(
-        f"Contribution to BRISE-{test}",
-        limits=(lengths.min() - room if lengths.min() < 0 else 0, max(lengths.max(), 0) + room),
-    )
-    caption = (
-        "Where its evidence comes from. Large patterns tend to contribute more, so this is no ranking of effect sizes."
-    )
-    if len(rest):
-        others = "pair adds" if len(rest) == 1 else f"{len(rest):,} pairs add"
-        caption += f" The other {others} {values[rest].sum():,.1f}."
-    return Chart(
-        f"The pairs that make up BRISE-{test}{_if_secondary(contrast, test)}",
-        caption,
-        [Panel([bars], x)],
-        c.rows(labels),
-        c.height_for(labels, 90, 28),
-    )
+def contribution_bars(contrast: Contrast) -> Chart | None:
+    """None where one pair of patterns gives everything."""
+    return side_by_side(contrast) if len(contrast.result.pairs) > 1 else None
 
 
-def directions(contrast: Contrast) -> Chart:
+def side_by_side(contrast: Contrast) -> Chart:
+    """The contributions to BRISE-c and to BRISE-v."""
+    design, pairs = contrast.study.design, contrast.result.pairs
+    values = np.array([pairs["contribution_c"], pairs["contribution_v"].where(pairs["in_v"], 0)], dtype=float)
+    shares = np.abs(values) / np.maximum(np.abs(values).sum(axis=1, keepdims=True), np.finfo(float).tiny)
+    top = np.argsort(-shares.sum(axis=0), kind="stable")[:_MOST_BARS]
+    panels = [
+        squares(design.patterns[[design.pairs[pair][side] for pair in top]], contrast.study.names, title)
+        for side, title in enumerate(("Pattern", "compared with"))
+    ]
+    for test, lengths, is_in in zip("cv", values[:, top], (True, pairs["in_v"].to_numpy()[top]), strict=True):
+        colours = [c.GREEN if value >= 0 else c.DIVERGING[0] for value in lengths]
+        texts = np.where(is_in, [f"{value:z,.1f}" for value in lengths], "too rare").tolist()
+        room = 0.25 * (np.abs(lengths).max() or 1)
+        limits = (lengths.min() - room if lengths.min() < 0 else 0, max(lengths.max(), 0) + room)
+        title = f"BRISE-{test}\n{p_phrase(getattr(contrast.result, test).pvalue)}"
+        panels.append(
+            Panel([Bars(np.arange(len(top)), lengths, colours, texts=texts)], Axis(title, limits=limits), 3.5)
+        )
+    caption = "A filled square is a modality that the subjects have. Large patterns tend to contribute more."
+    if len(top) < len(pairs):
+        caption = f"The largest {len(top)} of {len(pairs):,} pairs. {caption}"
+    y = Axis(limits=(len(top) - 0.5, -0.5), absent=True)
+    return Chart("What each pair of patterns contributes", caption, panels, y, 105 + 24 * len(top))
+
+
+def directions(contrast: Contrast) -> Chart | None:
+    if len(contrast.result.pairs) == 1:
+        return None
     pairs, (x, y) = contrast.result.pairs, contrast.result.groups
     z_x, z_y = pairs["z_x"].to_numpy(), pairs["z_y"].to_numpy()
     reach = 1.15 * max(3, np.abs(z_x).max(), np.abs(z_y).max())
@@ -115,7 +115,7 @@ def directions(contrast: Contrast) -> Chart:
         Points(
             np.array([0.6, 0.6, -0.6]) * reach,
             np.array([0.88, -0.98, 0.88]) * reach,
-            "#00000000",
+            c.NO_COLOUR,
             size=1,
             texts=corners,
         ),
@@ -135,7 +135,7 @@ def directions(contrast: Contrast) -> Chart:
     )
     limits = (-reach, reach * 1.1)
     return Chart(
-        f"Which way the pairs point{_if_secondary(contrast, 'c', 'v')}",
+        "Which way the pairs point",
         caption,
         [Panel(marks, Axis(f"z for {x}", limits=limits))],
         Axis(c.wrapped(f"z for {y}", 44), limits=limits),

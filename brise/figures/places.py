@@ -1,14 +1,26 @@
 """Charts of where the groups differ."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
-from brise.analysis.where import Where
+from brise.analysis.where import IN_SD, Where
 from brise.figures import chart as c
 from brise.figures.chart import Axis, Chart, Heatmap, Line, Panel, Points
-from brise.phrases import counted, p_phrase
-from brise.present.where import NOT_MARKED, SHAPE, how_compared, reading_aids, withheld
+from brise.phrases import p_phrase, p_text
+from brise.present.where import (
+    NOT_MARKED,
+    SHAPE,
+    difference_in_figures,
+    how_measured,
+    reading_aids,
+    withheld,
+)
+from brise.stats.effects.variables import DIFFERENCE, SHIFT
 
+_SPREAD_IN_POINTS, _NORMAL_QUARTILES = 50, 1.349  # the SD of a yes or no, and the quartiles' gap in SDs
+_MOST_LEADING = 6
 _MOST_EFFECTS = 20  # about a screenful; the table has them all
 _MARKED, _UNMARKED = "#00664A", "#E4E4E4"
 _NOT_SINGLED_OUT = "does not stand out"
@@ -43,70 +55,57 @@ def kinds_grid(where: Where) -> Chart:
     )
 
 
-def forest(where: Where) -> Chart | None:
-    """Shares stand in a panel of their own, since percentage points and standard deviations have no common scale."""
-    top = where.variables.head(_MOST_EFFECTS).reset_index(drop=True)
-    if top.empty:
+def leading_variables(where: Where | None) -> Chart | None:
+    """None unless the verdict finds a difference and single variables show it."""
+    if where is None or where.standing_out.empty:
         return None
-    names = [f"{row.label}, spread" if row.kind == "spread" else row.label for row in top.itertuples()]
-    labels = [c.wrapped(f"{name}  ({p_phrase(p)})", 56) for name, p in zip(names, top["pvalue_adjusted"], strict=True)]
-    named: set[str] = set()
-    panels = [
-        Panel(_effects(rows, len(top), where.result.groups, named), _around_zero(title, rows), share)
-        for title, rows, share in (
-            ("Difference, in standard deviations", top[~top["in_points"]], 2),
-            ("In percentage points", top[top["in_points"]], 1),
-        )
-        if len(rows)
+    rows = where.standing_out
+    return _forest(where, rows.head(_MOST_LEADING), len(rows), "The variables that differ")
+
+
+def forest(where: Where) -> Chart | None:
+    rows = where.variables[(where.variables["kind"] == "centre") | where.variables["stands_out"]]
+    return _forest(where, rows.head(_MOST_EFFECTS), len(rows), "The variables, one by one") if len(rows) else None
+
+
+def _forest(where: Where, rows: pd.DataFrame, whole: int, title: str) -> Chart:
+    """Each row is drawn against its variable's own spread, and written in its own units."""
+    listed, at, (x, y) = list(rows.itertuples()), np.arange(len(rows)), where.result.groups
+    value, low, high = (rows[DIFFERENCE].to_numpy(dtype=float) / [[_spread_of(row, where)] for row in listed]).T
+    marks: list[c.Mark] = [
+        Line([0, 0], [-0.5, len(at) - 0.5], c.GREY, width=1),
+        Line(*c.segments(low, at, high, at), c.GREY),
     ]
-    shown = counted(len(where.variables), "comparison")
-    if len(top) < len(where.variables):
-        shown = f"The {len(top)} clearest of {shown}"
-    caption = [
-        f"{shown}, {how_compared(where)}. P-values are adjusted over all of them. The 95% intervals are not, and the "
-        "top of a long list tends to overstate its effects.",
-        *reading_aids(where, top),
-    ]
-    if len(panels) > 1:
-        caption.insert(1, "Variables with two values stand at the right, in percentage points.")
-    if top["effect"].isna().any():
-        caption.append("A row has no point where there is no spread within the groups to measure by.")
-    return Chart(
-        _title("The variables behind it" if top["stands_out"].any() else "The variables, one by one", where),
-        " ".join(caption),
-        panels,
-        c.rows(labels),
-        c.height_for(labels, 120, 24),
+    clear, z = rows["stands_out"].to_numpy(), rows["z"].to_numpy()
+    sorts = [(clear & (z > 0), c.X, f"higher in {x}"), (clear & (z < 0), c.Y, f"higher in {y}")]
+    for who, colour, name in [*sorts, (~clear, c.GREY, _NOT_SINGLED_OUT)]:
+        marks += [Points(value[who], at[who], colour, name, 10)] if who.any() else []
+    reach = 1.1 * (np.nan_to_num(np.abs([value, low, high])).max() or 1)
+    columns = (
+        ("Difference (95% CI)", list(map(difference_in_figures, listed)), 3.4),
+        ("p, adjusted", list(map(p_text, rows["pvalue_adjusted"])), 1.3),
     )
-
-
-def _around_zero(title: str, rows: pd.DataFrame) -> Axis:
-    """With 0 in the middle, the left of either panel is the same group."""
-    reach = 1.1 * (rows[["effect", "low", "high"]].abs().fillna(0).to_numpy().max() or 1)
-    return Axis(title, limits=(-reach, reach))
-
-
-def _effects(rows: pd.DataFrame, height: int, groups: tuple[str, str], named: set[str]) -> list[c.Mark]:
-    """Each row stands at its index. `named` gathers the legend's entries, so that two panels give each once."""
-    marks: list[c.Mark] = [Line([0, 0], [-0.5, height - 0.5], c.GREY, width=1)]
-    sure = rows.dropna(subset=["low", "high"])
-    marks.append(Line(*c.segments(sure["low"], sure.index, sure["high"], sure.index), c.GREY))
-    rows = rows.dropna(subset="effect")
-    clear = rows[rows["stands_out"]]
-    sorts = [
-        (
-            clear[((clear["kind"] == "spread") == of_spread) & (sign * clear["z"] > 0)],
-            colour,
-            f"{way} in {group}",
-            of_spread,
+    panels = [Panel(marks, Axis("Relative to its spread", ["0"], [0], (-reach, reach)), 4)]
+    for heading, texts, share in columns:
+        panels.append(
+            Panel(
+                [Points(np.full(len(at), 0.5), at, c.NO_COLOUR, texts=texts, texts_on_them=True)],
+                Axis(heading, limits=(0, 1), hidden=True),
+                share,
+            )
         )
-        for of_spread, way in ((False, "higher"), (True, "more variable"))
-        for sign, colour, group in zip((1, -1), c.GROUPS, groups, strict=True)
-    ]
-    for chosen, colour, name, square in [*sorts, (rows[~rows["stands_out"]], c.GREY, _NOT_SINGLED_OUT, False)]:
-        if len(chosen):
-            effect, legend = chosen["effect"].to_numpy(), "" if name in named else name
-            hover = [f"{value:.2f}" for value in effect]
-            marks.append(Points(effect, chosen.index.to_numpy(), colour, legend, 10, square, hover=hover))
-            named.add(name)
-    return marks
+    labels = [c.wrapped(f"{row.label}, spread" if row.kind == "spread" else row.label, 40) for row in listed]
+    caption = [how_measured(where, rows), *reading_aids(where, rows)]
+    if whole > len(rows):
+        caption.insert(0, f"The clearest {len(rows)} of {whole:,}.")
+    return Chart(_title(title, where), " ".join(caption), panels, c.rows(labels), c.height_for(labels, 100, 24))
+
+
+def _spread_of(row: Any, where: Where) -> float:
+    if row.in_points:
+        return _SPREAD_IN_POINTS
+    if row.measure == IN_SD:
+        return 1
+    values = where.cohort.dataset.profiles[row.column].column.values[where.cohort.rows]
+    between_quartiles = np.ptp(np.nanquantile(values, [0.25, 0.75])) / _NORMAL_QUARTILES
+    return float((between_quartiles if row.measure == SHIFT else 0) or np.nanstd(values) or 1)

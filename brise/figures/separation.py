@@ -28,11 +28,11 @@ def held_out_scores(contrast: Contrast, height: int = 230) -> Chart | None:
         label = f"{name} (n = {len(side):,})"
         marks.append(Bars(middles, sign * counts / len(side), colour, label, 0.92 * width, upright=True, hover=hover))
     caption = (
-        "Each subject's score comes from rules that were learned without that subject, and is relative to comparable "
-        "subjects. Bars are shares of each group. The less the two shapes overlap, the more the groups differ."
+        "Each subject is scored by a rule that was learned on the others. The less the two shapes overlap, the more "
+        "the groups differ."
     )
     x = Axis(c.wrapped(f"Score: higher is more like “{contrast.result.groups[0]}”", _HALF_WIDTH))
-    return Chart("The groups' held-out scores", caption, [Panel(marks, x)], Axis(hidden=True), height)
+    return Chart("How far the groups overlap", caption, [Panel(marks, x)], Axis(hidden=True), height)
 
 
 def by_modality(contrast: Contrast) -> Chart | None:

@@ -81,7 +81,7 @@ def _figure(chart: Chart) -> Figure:
                 legend[mark.name] = drawn
         _set_axis(axes, "x", panel.x)
         axes.tick_params(axis="y", left=axes is panels[0])
-        axes.spines["left"].set_visible(not chart.y.absent)
+        axes.spines["left"].set_visible(not chart.y.absent and not panel.x.hidden)
     _set_axis(panels[0], "y", chart.y)
     panels[0].set_aspect("equal" if chart.true_distances else "auto")
     legend |= {name: Patch(color=colour) for name, colour in chart.key.items()}
@@ -132,14 +132,17 @@ def _draw(axes: Axes, mark: Mark) -> Any:
         )[0]
     if isinstance(mark, Points):
         for x, y, text in zip(mark.x, mark.y, mark.texts or (), strict=False):
-            axes.annotate(text, (x, y), xytext=(0, 5), textcoords="offset points", ha="center")
+            axes.annotate(
+                text, (x, y), xytext=(0, -2.5 if mark.texts_on_them else 5), textcoords="offset points", ha="center"
+            )
         return axes.scatter(
             mark.x,
             mark.y,
             s=(0.65 * mark.size) ** 2,
-            color=mark.colour,
+            facecolors="none" if mark.hollow else mark.colour,
+            edgecolors=mark.colour,
             marker="s" if mark.square else "o",
-            linewidths=0,
+            linewidths=0.7 * mark.hollow,
             zorder=3,
             rasterized=len(mark.x) > _MOST_SHAPES,
         )

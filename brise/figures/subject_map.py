@@ -13,8 +13,8 @@ from brise.data.table import Column, unique_names
 from brise.errors import InputError
 from brise.figures import chart as c
 from brise.figures.chart import Axis, Boxes, Chart, Panel, Points
-from brise.figures.labels import short_pattern
 from brise.figures.levels import Level, coloured
+from brise.figures.patterns import short_pattern
 from brise.figures.wrapping import shortened
 from brise.phrases import counted, listing
 from brise.types import Floats

@@ -13,8 +13,8 @@ from brise.data.columns.column_types import Profile, label_of
 from brise.figures import chart as c
 from brise.figures.chart import Axis, Bars, Boxes, Chart, Line, Panel, Points
 from brise.figures.courses import course_of, course_plot
-from brise.figures.labels import short_pattern
 from brise.figures.levels import coloured
+from brise.figures.patterns import short_pattern
 from brise.figures.wrapping import most_lines, within
 from brise.phrases import percent
 from brise.present.variables import effect_sentences

@@ -64,13 +64,13 @@ def _having(pattern: Bools, names: Sequence[str]) -> str:
     has, lacks = ([f"“{names[place]}”" for place in np.flatnonzero(side).tolist()] for side in (pattern, ~pattern))
     if not lacks:
         return "every modality"
-    return f"all but {' + '.join(lacks)}" if len(lacks) < len(has) else f"just {' + '.join(has)}"
+    return f"everything except {' + '.join(lacks)}" if len(lacks) < len(has) else f"just {' + '.join(has)}"
 
 
 def _support(contrast: Contrast, pairs: pd.DataFrame) -> str:
     """Whether the evidence is in one place or in many."""
     if not contrast.differs:
-        return "With this verdict, a large share is no finding."
+        return "Without a finding, a large share means little."
     clear = pairs[~pairs["reading"].isin([WITHIN_CHANCE, TOO_ALIKE])]
     if clear.empty:
         return f"None of the {len(pairs):,} pairs stands out on its own."

@@ -1,6 +1,9 @@
 """The paragraph for a paper's results section. It says no more than the verdict does."""
 
-import pandas as pd
+import re
+from typing import Any
+
+import numpy as np
 
 from brise import limits
 from brise.analysis.checks.of_pairs import MOST_PAIRS
@@ -11,19 +14,18 @@ from brise.analysis.settings import TEST_NAMES
 from brise.analysis.study_design import units_among
 from brise.analysis.where import Where
 from brise.data.cohort.cohort import AnyCohort
+from brise.data.cohort.modality_names import is_made_up
 from brise.data.columns.column_types import label_of
-from brise.messages import titles
 from brise.phrases import against, counted, in_a_row, p_beside_level, p_phrase
 from brise.present.joint import joint_variables
-from brise.present.separation import auc_in_figures, auc_interval, separation_reading
+from brise.present.separation import auc_in_figures, auc_interval
 from brise.present.tables import with_counts
 from brise.present.tests import tests_run, with_likeness
 from brise.present.verdict import CAUSES, beside_the_trend, pairs_in_words, verdict
-from brise.present.where import direction, discoveries, how_compared, if_secondary, reading_aids
-from brise.stats.separation.interval import CHANCE
+from brise.present.where import difference_in_figures, direction, discoveries, if_secondary, reading_aids
 from brise.types import Bools
 
-MOST_NAMED = 4  # variables
+MOST_NAMED = 3  # variables
 
 
 def results_paragraph(outcome: Outcome) -> str:
@@ -123,44 +125,37 @@ def _other_tests(contrast: Contrast) -> str:
 def _separation(contrast: Contrast) -> list[str]:
     found = contrast.separation
     if found is None:
-        return ["The separation of the groups could not be estimated from so few subjects or clusters."]
-    x, y = contrast.result.groups
-    said = [
-        f"A rule learned on other subjects ranked a subject of “{x}” above a comparable one of “{y}” {found.auc:.0%} "
-        f"of the time, ties counting half: cross-validated {auc_in_figures(found)}, where 0.5 is chance."
-    ]
-    return said if contrast.differs and found.low > CHANCE else [*said, separation_reading(contrast, found)]
+        return []
+    return [f"The measurements separated the groups with a cross-validated {auc_in_figures(found)}; 0.5 is chance."]
 
 
 def _variables(where: Where | None) -> list[str]:
-    if where is None or not where.groups_differ or where.variables.empty:
+    if where is None or not where.groups_differ:
         return []
     clear, source = where.standing_out, if_secondary(where)
+    cells = where.grid[where.grid["stands_out"] & ~where.grid["modality"].isin(clear["modality"])]
+    others = [f"“{name}”" for name in dict.fromkeys(cells["modality"]) if not is_made_up(name)]
+    as_wholes = [f"Taken as a whole, {in_a_row(others)} differed{source}."] if others else []
     if clear.empty:
-        return discoveries(where, past=True) or [
-            f"No single variable stood out{source} after adjustment for multiple testing."
-        ]
+        nothing = [f"No single variable stood out{source} after adjustment for multiple testing."]
+        return [*as_wholes, *(discoveries(where, past=True) or nothing * (not where.variables.empty))]
     named = clear.head(MOST_NAMED)
-    told = [f"{row['label']} was {_way(row)} ({_size(row)})" for _, row in named.iterrows()]
+    told = [_told(row) for row in named.itertuples()]
     opening = "Most clearly, in" if len(clear) > len(named) else "In"
     said = [
         f"After adjustment for multiple testing, {counted(len(clear), 'variable')} stood out{source} (Table 1).",
         f"{opening} “{where.result.groups[0]}”, {in_a_row(told)}.",
-        f"These effects were estimated {how_compared(where)}.",
     ]
-    return [*said, *reading_aids(where, named), *discoveries(where, past=True)]
+    return [*said, *reading_aids(where, named), *as_wholes, *discoveries(where, past=True)]
 
 
-def _way(row: pd.Series) -> str:
-    return direction(row["kind"], row["z"], row["is_share"])
-
-
-def _size(row: pd.Series) -> str:
-    form, unit = ("z.0f", "percentage points") if row["in_points"] else ("z.2f", "SD")
-    said = [f"{row['effect']:{form}} {unit}"] if pd.notna(row["effect"]) else []
-    if pd.notna(row["low"]):
-        said.append(f"95% interval {row['low']:{form}} to {row['high']:{form}}")
-    return ", ".join([*(text.replace("-", "−") for text in said), f"adjusted {p_phrase(row['pvalue_adjusted'])}"])
+def _told(row: Any) -> str:
+    """The unit moves from the label to the difference."""
+    name, unit = re.fullmatch(r"(.+?)(?: \[([^][]+)\])?", row.label, re.DOTALL).groups("")  # type: ignore[union-attr]
+    value, _, interval = difference_in_figures(row, "95% CI ").removesuffix(")").partition(" (")
+    value = value.replace(" points", " percentage points") if row.in_points else f"{value} {unit}".strip()
+    size = f"difference {', '.join(filter(None, [value, interval]))}; " * (not np.isnan(row.difference))
+    return f"{name} was {direction(row)} ({size}adjusted {p_phrase(row.pvalue_adjusted)})"
 
 
 def _second_test(contrast: Contrast) -> list[str]:
@@ -186,7 +181,7 @@ def _pairs(outcome: Outcome) -> list[str]:
     ]
     said = [f"A difference showed for {told(differing)}."] if differing else []
     if unclear:
-        said.append(f"For {told(unclear)}, the p-value was small but may come from how the data arose.")
+        said.append(f"For {told(unclear)}, the p-value was small, but how the data were collected may explain it.")
     for reservation, cause in CAUSES.items():
         if pairs := [one for one in unclear if reservation in one.conclusion.reservations]:
             said.append(f"{cause} may explain it{'' if pairs == unclear else f' for {pairs_in_words(pairs)}'}.")
@@ -249,9 +244,6 @@ def _second_tests(outcome: Outcome) -> list[str]:
 
 
 def _cautions(outcome: Outcome) -> list[str]:
-    said = []
     if any(one.changed for one in outcome.contrasts):
-        said.append("The analysis was changed after a first result was seen, so these results are exploratory.")
-    if warnings := outcome.warnings:
-        said.append(f"The software's checks gave {counted(len(warnings), 'warning')} ({titles(warnings)}).")
-    return said
+        return ["The analysis was changed after a first result was seen, so these results are exploratory."]
+    return []

@@ -9,16 +9,11 @@ from brise.analysis.outcome import Contrast
 from brise.stats.separation.estimate import Separation
 from brise.stats.separation.interval import CHANCE
 
-SEPARATION_METHOD = (
-    "The size of the difference is given as a cross-validated area under the ROC curve (AUC) of a regularised linear "
-    "discriminant on the variables' normal scores and their squares, in up to ten folds, with the overall test's "
-    "adjustments; held-out subjects were compared on the values that both had."
-)
 BY_MODALITY_REMARK = (
-    "The AUC of a rule that reads one modality alone, among the subjects who have it: 0.5 is chance and 1 is perfect. "
-    "The intervals do not allow for looking at several modalities, so they are no tests."
+    "How well each modality alone tells the groups apart: 0.5 is chance and 1 is perfect. The intervals are not "
+    "adjusted for looking at several."
 )
-NO_SEPARATION = "There are too few comparable subjects, or clusters, to learn a rule on some and try it on others."
+NO_SEPARATION = "There are too few subjects or clusters to measure the separation."
 # Each word holds below its AUC. The first three limits are those of a shift of 0.2, 0.5 and 0.8 SD (Cohen).
 _SIZES = {"negligible": 0.556, "small": 0.638, "moderate": 0.714, "large": 0.9, "very large": float("inf")}
 
@@ -28,7 +23,7 @@ def size_word(auc: float) -> str:
 
 
 def auc_interval(found: Separation) -> str:
-    return f"95% interval {found.low:.2f} to {found.high:.2f}"
+    return f"95% CI {found.low:.2f} to {found.high:.2f}"
 
 
 def auc_in_figures(found: Separation) -> str:
@@ -36,10 +31,7 @@ def auc_in_figures(found: Separation) -> str:
 
 
 def auc_meaning(found: Separation) -> str:
-    return (
-        "Given one comparable subject from each group, a rule learned on other subjects tells which is which "
-        f"{found.auc:.0%} of the time; chance is 50%."
-    )
+    return f"Given one subject from each group, the measurements tell which is which {found.auc:.0%} of the time."
 
 
 def separation_reading(contrast: Contrast, found: Separation) -> str:
@@ -48,18 +40,18 @@ def separation_reading(contrast: Contrast, found: Separation) -> str:
     result, alpha = contrast.result, contrast.settings.alpha
     # Any test may show the likeness: the overall test itself does not react to it.
     if not conclusion.is_finding and any(is_too_alike(result, test, alpha) for test in result.apart):
-        return "Among groups that are more alike than chance it comes out too low, so it rules nothing out."
+        return "It comes out too low for groups that are more alike than chance."
     if conclusion.reservations:
-        return "Whatever may explain the p-value can explain this too."
+        return "It is in the same doubt as the p-value."
     if conclusion.differs:
-        sizes = " to ".join(dict.fromkeys([size_word(found.low), size_word(found.high)]))
-        said = f"That is a {sizes} separation."
-        if found.low <= CHANCE:
-            said = "Although the groups differ, such a rule is not shown to beat chance for single subjects."
+        low, high = size_word(found.low), size_word(found.high)
+        said = f"That is a {' or '.join(dict.fromkeys([low, high]))} difference."
+        if found.low <= CHANCE or list(_SIZES).index(high) - list(_SIZES).index(low) > 1:
+            said = "The study is too small to say how large the difference is."
         return f"{said} {_beyond_the_rule(contrast, found)}".strip()
     if found.low > CHANCE:
-        return "The interval lies above chance, but it is no second test: take it as a lead for another study."
-    return "That does not rule out a difference, least of all in a single variable."
+        return "That is above chance, but it is only a lead for another study."
+    return "Single variables may still differ."
 
 
 def _beyond_the_rule(contrast: Contrast, found: Separation) -> str:
@@ -76,7 +68,7 @@ def _beyond_the_rule(contrast: Contrast, found: Separation) -> str:
 def separation_sentences(contrast: Contrast) -> list[str]:
     found = contrast.separation
     if found is None:
-        return [f"The separation is not given. {NO_SEPARATION}"]
+        return [NO_SEPARATION]
     return [f"Separation: {auc_in_figures(found)}.", auc_meaning(found), separation_reading(contrast, found)]
 
 

@@ -7,27 +7,27 @@ from weakref import WeakKeyDictionary
 import numpy as np
 import pandas as pd
 
-from brise.analysis.checks.missingness import who_was_measured
-from brise.analysis.conclusion import shuffles_of
-from brise.analysis.flow import analysed_in_all, counted_test
+from brise.analysis.flow import analysed_in_all
 from brise.analysis.outcome import Outcome
 from brise.analysis.settings import TEST_NAMES
 from brise.analysis.study_design import has_visits, in_brief
 from brise.analysis.where import Tested, Where, smallest
 from brise.data.cohort.groups import Group
+from brise.data.cohort.modality_names import is_made_up
 from brise.data.cohort.readings import Readings
 from brise.phrases import counted, in_a_row
-from brise.present.characteristics import MEAN, MEDIAN, Described, characteristics
+from brise.present.characteristics import Described, characteristics
 from brise.present.joint import joint_name
-from brise.present.methods import where_labels_move_in
 from brise.present.tables import P_ADJUSTED, P_SECONDARY
-from brise.stats.results import Overall
+from brise.present.where import difference_in_figures, how_measured
+from brise.stats.effects.variables import SHIFT
 
-ADJUSTERS = "adjusted for"  # in the place of a modality
+ADJUSTERS = "Adjusted for"  # in the place of a modality
 INDENT = "\u2003"  # before a category's level; a plain space would be lost in HTML
 _LEADING = 10  # variables of a wide modality
 _MISSING_ROW = "(missing)"
-_OF_SPREAD, _NO_FINDING = "†", "‡"
+DIFFERENCE = "Difference (95% CI)"
+_OF_SPREAD, _NO_FINDING, _SHIFTED = "†", "‡", " §"
 _NOT_TESTED = Tested(np.nan, is_small=False, of_spread=False, stands_out=False)
 
 
@@ -80,8 +80,34 @@ class TableOne:
         return self.outcome.joint.by_column if self.outcome.joint else smallest(self.outcome.variable_tests)
 
     @cached_property
+    def _where(self) -> Where | None:
+        """The test that gives the differences, which only two groups have."""
+        return self.outcome.only.variable_tests if self.outcome.only else None
+
+    @cached_property
+    def _differences(self) -> pd.DataFrame:
+        """The listed variables' rows for their centres."""
+        rows = self._where.variables if self._where else pd.DataFrame(columns=["kind", "column", "variable"])
+        return rows[(rows["kind"] == "centre") & rows["column"].isin([one.column for _, one in self.variables])]
+
+    @cached_property
     def table(self) -> pd.DataFrame:
         return self._laid_out(self.variables)
+
+    def for_readers(self, table: pd.DataFrame) -> pd.DataFrame:
+        """`table` or an excerpt: with one difference for a variable, and headings that a manuscript can bear."""
+        names = list(dict.fromkeys(table["Modality"]))
+        made_up = [name for name in names if is_made_up(name)]
+        headings = {
+            name: f"Block {number}" if len(names) > 1 else "Measurements" for number, name in enumerate(names, 1)
+        }
+        table = table.assign(Modality=table["Modality"].replace({name: headings[name] for name in made_up}))
+        if len(self.groups) > 2:
+            return table
+        first, second = (table.iloc[:, place] for place in (4, 5))
+        missing = [f"{x:,} / {y:,}" if pd.notna(x) else "" for x, y in zip(first, second, strict=True)]
+        rest = table.iloc[:, [8, 7] if self._where else [6, 7]]
+        return pd.concat([table.iloc[:, :4], pd.Series(missing, table.index, name="Missing"), rest], axis=1)
 
     def clearest(self, most_rows: int) -> pd.DataFrame:
         """The adjusters, small modalities, and whole variables by p-value and then size, in the table's order."""
@@ -132,7 +158,21 @@ class TableOne:
         is_secondary = not self.outcome.joint and any(not where.is_primary for where in self.outcome.variable_tests)
         pvalue_heading = P_SECONDARY if is_secondary else P_ADJUSTED
         numbers = dict.fromkeys(missing, "Int64") | {difference: "float", pvalue_heading: "float"}
-        return pd.DataFrame(rows, columns=["Modality", "Variable", *sized, *numbers]).astype(numbers)
+        table = pd.DataFrame(rows, columns=["Modality", "Variable", *sized, *numbers]).astype(numbers)
+        return table.assign(**{DIFFERENCE: self._in_own_units(variables)}) if self._where else table
+
+    def _in_own_units(self, variables: list[tuple[str, Described]]) -> list[str]:
+        texts = {
+            (row.column, row.variable.removeprefix(row.column)): difference_in_figures(row)
+            + _SHIFTED * (row.measure == SHIFT)
+            for row in self._differences.dropna(subset="difference").itertuples()
+        }
+        of_columns = {column: text for (column, _), text in texts.items()}
+        found = []
+        for _, one in variables:
+            found.append(texts.get((one.column, ""), "") if one.levels else of_columns.get(one.column, ""))
+            found += [texts.get((one.column, f" = {level}"), "") for level, _ in one.levels]
+        return found
 
     @cached_property
     def remark(self) -> str:
@@ -154,28 +194,17 @@ class TableOne:
 
     def _on_the_values(self) -> list[str]:
         names = self.outcome.cohort.groups.names
-        in_pairs = "" if self.outcome.only else " in at least one pair of groups"
-        which = "“{}” minus “{}”".format(*names) if len(names) == 2 else "the largest found between two groups"
-        summaries = {one.summary for _, one in self.variables}
-        said = [f"Subjects are those analysed by {TEST_NAMES[counted_test(self.outcome.settings)]}{in_pairs}."]
-        if self.outcome.joint:
-            said = [f"Subjects are those in the {joint_name(self.outcome.joint)}."]
-        if MEDIAN in summaries:
-            said.append(
-                "Skewed or heavy-tailed variables and long scales, judged blind to the groups, have their median and "
-                "interquartile range (IQR)."
-            )
-        if MEAN in summaries:
-            said.append("SD is the standard deviation.")
-        said += [
-            "Missing counts those with no usable value, whether the whole modality or that one value is lacking; "
-            "percentages are of the others.",
-            "Summaries and standardised (std.) differences pool all missingness patterns and are not adjusted. A "
-            f"difference is {which}, in means or proportions, over the root of the mean of their variances.",
+        said = [
+            "Summaries are of those with a value, and unadjusted. IQR, interquartile range; SD, standard deviation."
         ]
-        if any(one.levels for _, one in self.variables):
-            said.append("With over two categories it is the Mahalanobis distance between the proportions, unsigned.")
-        return said
+        if not self._where:
+            which = "“{}” minus “{}”".format(*names) if len(names) == 2 else "the largest between two groups"
+            return [*said, f"The standardised (std.) difference is {which}, unadjusted."]
+        measured = how_measured(self._where, self._differences).replace(
+            "skewed variables", f"skewed variables ({_SHIFTED.strip()})"
+        )
+        is_graded = any(one.levels and (self._differences["variable"] == one.column).any() for _, one in self.variables)
+        return [*said, measured, *["For a scale, it is in mean grades."] * is_graded]
 
     def _on_the_pvalues(self) -> list[str]:
         wheres, adjusters, tests = self.outcome.variable_tests, self.outcome.adjusted_for, self._tested.values()
@@ -187,37 +216,22 @@ class TableOne:
                 "There are no p-values: so many variables are tested only on request. Run the overall test for them."
             ]
         said = [self._on_the_test(wheres[0])]
-        said += list(filter(None, (who_was_measured(one.found) for one in wheres if isinstance(one.found, Overall))))[
-            :1
-        ]
         if any(one.of_spread for one in tests):
             said.append(f"{_OF_SPREAD} The p-value is that of the spread.")
         if any(map(self._is_no_finding, tests)):
-            said.append(f"{_NO_FINDING} The p-value is from a pair that is not said to differ, so it is no finding.")
-        if adjusters:
-            said.append("What is adjusted for is not tested.")
+            said.append(f"{_NO_FINDING} No finding, as that pair of groups is not shown to differ.")
         if any(one.column not in self._tested for _, one in self.variables[len(adjusters) :]):
-            said.append("A measurement has no p-value where that test did not compare it.")
+            said.append("A variable without a p-value could not be compared.")
         if not self.outcome.differs and any(one.is_small for one in tests):
-            said.append("As the verdict does not say that the groups differ, small p-values here are not findings.")
+            said.append("As the groups are not shown to differ, small p-values here are not findings.")
         return said
 
     def _on_the_test(self, where: Where) -> str:
-        cohorts = [one.cohort for one in self.outcome.variable_tests]
-        adjusted = [in_brief(cohort)[0] for cohort in cohorts if cohort.covariates]
-        moves = ", ".join([where_labels_move_in(cohorts, where.test == "overall"), *adjusted[:1]])
-        role = "" if where.is_primary else ", a secondary analysis"
-        size = f"{where.found.n:,} subjects, {shuffles_of(where.result, where.test)[0]:,} permutations"
-        tested, over = "all variables", ""
+        role, tested = "" if where.is_primary else ", a secondary analysis,", "all variables"
         if (correction := self.outcome.contrasts[0].correction) and correction.comparisons > 1:
             tested += f" in {counted(correction.comparisons, 'pair')} of groups"
-        if not self.outcome.only:
-            size, over = f"run on {counted(len(cohorts), 'pair')}", ", over the pairs"
-        return (
-            f"P-values are from {TEST_NAMES[where.test]}{role} ({size}). Labels were permuted "
-            f"{moves}. They are adjusted for testing {tested} (family-wise error), and each is the smallest for the "
-            f"variable's typical value, spread or categories{over}."
-        )
+        over = "" if self.outcome.only else " Each is the smallest over the pairs."
+        return f"P-values are from {TEST_NAMES[where.test]}{role} and allow for testing {tested}.{over}"
 
 
 def _adjusters(outcome: Outcome) -> list[Readings]:

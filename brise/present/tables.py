@@ -23,7 +23,7 @@ from brise.data.cohort.readings import Readings, as_variables
 from brise.phrases import listing, p_text, percent
 from brise.present.contributions import pair_readings
 from brise.present.tests import TOO_ALIKE, tests_run, with_role
-from brise.present.where import direction, how_compared, reading_aids
+from brise.present.where import difference_in_figures, direction, how_measured, reading_aids
 from brise.stats.adaptive.run import ADAPTIVE
 from brise.stats.design.patterns import NO_COUNTERPART, find_patterns
 from brise.stats.geometry.distances import distance_label
@@ -32,13 +32,12 @@ from brise.stats.results import Result
 from brise.types import Bools, Floats
 from brise.version import __version__
 
-VIEWS_REMARK = (
-    "Only their combination is a test. A small p-value in one view does not show what kind of difference it is."
-)
+VIEWS_REMARK = "Only their combination is a test."
 PVALUES = P_ADJUSTED, P_SECONDARY, P_UNADJUSTED, P_PERMUTATION, P_CHI_SQUARE, Q_VALUE = (
     "p, adjusted", "p, adjusted (secondary)", "p, unadjusted", "p, permutation", "p, chi-square",
     "q, false discovery rate",
 )  # fmt: skip
+STANDARDISED = ["Measured as", "Effect", "Unit", "95% from", "95% to"]  # of `effects`, for spreadsheets alone
 _MOST_RECORDED = 60  # of a modality's columns: thousands would fill pages, and the saved settings list them
 
 
@@ -164,6 +163,8 @@ def effects(where: Where) -> pd.DataFrame:
         "Modality": found["modality"],
         "Variable": found["label"],
         "Kind": found["kind"],
+        "Difference (95% CI)": list(map(difference_in_figures, found.itertuples())),
+        "Measured as": found["measure"],
         "Effect": found["effect"],
         "Unit": np.where(found["in_points"], "% points", "SD"),
         "95% from": found["low"],
@@ -171,18 +172,13 @@ def effects(where: Where) -> pd.DataFrame:
         P_ADJUSTED: found["pvalue_adjusted"],
         **rates,
         "Stands out, in X": [
-            direction(row.kind, row.z, row.is_share) if row.stands_out else "" for row in found.itertuples()
+            direction(row) if row.stands_out else "" for row in found.itertuples()
         ],
     })  # fmt: skip
 
 
 def effects_remark(where: Where) -> str:
-    x, y = where.result.groups
-    return " ".join([
-        f"Effects are “{x}” (X) minus “{y}”, {how_compared(where)}: Hedges' g in standard deviations (SD), or "
-        "percentage points.",
-        *reading_aids(where, where.variables),
-    ])  # fmt: skip
+    return " ".join([how_measured(where, where.variables), *reading_aids(where, where.variables)])
 
 
 def discoveries_table(where: Where, modality: str) -> pd.DataFrame:
@@ -190,8 +186,8 @@ def discoveries_table(where: Where, modality: str) -> pd.DataFrame:
     rows = where.of_wide_modalities[modality].query("is_discovery")
     return pd.DataFrame({
         "Variable": rows["label"],
-        f"In “{where.result.groups[0]}”": list(map(direction, rows["kind"], rows["z"], rows["is_share"])),
-        "Difference": list(map(_size, rows["effect"], rows["in_points"])),
+        f"In “{where.result.groups[0]}”": list(map(direction, rows.itertuples())),
+        "Difference (95% CI)": list(map(difference_in_figures, rows.itertuples())),
         Q_VALUE: rows["qvalue"],
     })  # fmt: skip
 
@@ -330,37 +326,14 @@ def subjects(outcome: Outcome) -> pd.DataFrame:
     return table.assign(**{"Pairs in which analysed": np.bincount(rows, minlength=len(table))})
 
 
-_MOST_LEADING = 5
-
-
-def standing_out(contrast: Contrast) -> pd.DataFrame:
-    """Empty if no test of the variables ran."""
-    return contrast.where.standing_out if contrast.where else pd.DataFrame()
-
-
-def leading_variables(contrast: Contrast) -> pd.DataFrame:
-    """Empty unless the verdict finds a difference and single variables show it."""
-    rows = [
-        (row.label, direction(row.kind, row.z, row.is_share), _size(row.effect, row.in_points), row.pvalue_adjusted)
-        for row in standing_out(contrast).head(_MOST_LEADING).itertuples()
-    ]
-    return pd.DataFrame(rows, columns=["Variable", f"In “{contrast.result.groups[0]}”", "Difference", P_ADJUSTED])
-
-
-def _size(effect: float, in_points: bool) -> str:
-    if pd.isna(effect):
-        return ""
-    return (f"{effect:+.0f} % points" if in_points else f"{effect:+.2f} SD").replace("-", "−")
-
-
 BALANCE_REMARK = (
     "Standardised differences, X minus Y, before and after adjusting. Within 0.1 of 0 is customarily called balanced."
 )
 
 
 COUNTERPART_REMARK = (
-    "Nobody in the other group with the same modalities is close enough to these subjects in what is adjusted for, so "
-    "the result does not speak for them. Mean ± SD, or count (%)."
+    "These subjects have nobody comparable in the other group, so the result does not speak for them. Mean ± SD, or "
+    "count (%)."
 )
 
 

@@ -14,10 +14,14 @@ def tests_run(result: Result, settings: Settings) -> list[str]:
     return sorted(run, key=lambda test: not (test == settings.primary and test in EXTENSIONS))
 
 
+def as_heading(test: str) -> str:
+    name = TEST_NAMES[test].removeprefix("the ")
+    return name[0].upper() + name[1:]
+
+
 def with_role(test: str, settings: Settings) -> str:
     """As a heading, such as "Overall test (primary)"."""
-    name = TEST_NAMES[test].removeprefix("the ")
-    return f"{name[0].upper()}{name[1:]} ({'primary' if test == settings.primary else 'secondary'})"
+    return f"{as_heading(test)} ({'primary' if test == settings.primary else 'secondary'})"
 
 
 def with_likeness(result: Result, test: str, alpha: float) -> str:

@@ -15,7 +15,7 @@ from brise.data.columns.column_types import Profile
 from brise.phrases import against, in_a_row, p_phrase
 from brise.present.joint import of_one_variable
 from brise.present.tables import variables_by_group
-from brise.present.where import NOT_MARKED, how_compared, reading_aids, withheld
+from brise.present.where import NOT_MARKED, difference_in_figures, how_compared, reading_aids, withheld
 
 _MOST_LEVELS_TOLD = 3  # of one category, the clearest first
 
@@ -81,11 +81,8 @@ def _in_pairs(outcome: Outcome, tested: Mapping[Contrast, pd.DataFrame], where: 
     found = sorted(((pair, row) for pair, rows in clearest.items() for row in rows.itertuples()), key=_by_pvalue)
     said = [f"It stands out in no pair ({_test_of(where)}), which does not show that the groups are alike in it."]
     if found:
-        told = in_a_row((f"{pair} ({_effect(row, with_interval=False)})" for pair, row in found), MOST_PAIRS)
-        said = [
-            f"By {_test_of(where)}, it stands out for {told}. Effects are the first group minus the second, "
-            f"{how_compared(where)}."
-        ]
+        told = in_a_row((f"{pair} (adjusted {p_phrase(row.pvalue_adjusted)})" for pair, row in found), MOST_PAIRS)
+        said = [f"By {_test_of(where)}, it stands out for {told}, {how_compared(where)}."]
     if len(of_pairs) < len(outcome.cells):
         said.append(f"It was tested in {len(of_pairs)} of the {len(outcome.cells)} pairs.")
     return said
@@ -104,13 +101,7 @@ def _of_two_groups(where: Where, rows: pd.DataFrame) -> list[str]:
     return [f"“{x}” minus “{y}”, {how_compared(where)} ({_test_of(where)}): {told}.", *aids]
 
 
-def _effect(row: Any, with_interval: bool = True) -> str:
-    what = "spread" if row.kind == "spread" else row.label if row.is_share else "mean"
-    pvalue = f"adjusted {p_phrase(row.pvalue_adjusted)}"
-    if np.isnan(row.effect):
-        return f"{what}, {pvalue}"
-    form, unit = ("+z.1f", "percentage points") if row.in_points else ("+z.2f", "SD")
-    interval = (
-        "" if np.isnan(row.low) or not with_interval else f" (95% interval {row.low:{form}} to {row.high:{form}})"
-    )
-    return f"{what} {row.effect:{form}} {unit}{interval}, {pvalue}"
+def _effect(row: Any) -> str:
+    what = "spread " if row.kind == "spread" else f"{row.label} " if row.is_share else ""
+    size = f"{what}{difference_in_figures(row, '95% CI ')}".strip()
+    return ", ".join(filter(None, [size, f"adjusted {p_phrase(row.pvalue_adjusted)}"]))

@@ -5,8 +5,9 @@ from collections.abc import Iterable
 from brise.analysis.checks.of_pairs import MOST_PAIRS
 from brise.analysis.checks.reservations import second_look
 from brise.analysis.conclusion import Reservation, Standing, is_too_alike, primary_pvalue, shuffles_of
+from brise.analysis.flow import behind_the_verdict
 from brise.analysis.outcome import Cell, Contrast, Outcome
-from brise.analysis.settings import EXTENSIONS, TEST_NAMES, Settings
+from brise.analysis.settings import TEST_NAMES, Settings
 from brise.analysis.study_design import has_visits, in_brief
 from brise.phrases import against, counted, in_a_row, p_beside_level, p_phrase, p_text
 from brise.present.joint import along_the_order, joint_name, joint_variables
@@ -14,15 +15,12 @@ from brise.present.tests import TOO_ALIKE, with_likeness, with_role
 from brise.present.where import where_sentences
 
 _ASSUMPTION = (
-    "The test compares subjects who have the same measurements. It assumes that having them picks out the same kind "
-    "of subject in both groups. That fails if only the sickest controls had a scan while all cases did. It also fails "
-    "if the sicker are scanned first in both groups, and one group is scanned more often. Groups can then seem to "
-    "differ when they do not. The data cannot prove this assumption."
+    "BRISE assumes that subjects were chosen for each measurement in the same way in both groups. Suppose that all "
+    "cases had a scan, but only the sickest controls. The groups can then seem to differ when they do not."
 )
 _ASSUMPTION_OF_OVERALL = (
-    "The overall test allows for who was measured, as far as the groups and the recorded values decide that. It cannot "
-    "allow for reasons that were not recorded, as when only the sickest controls had a scan and nothing in the data "
-    "shows who they were. Groups can then seem to differ when they do not."
+    "The overall test allows for who was measured, as far as the data show why. Suppose that only the sickest controls "
+    "had a scan, and nothing records how sick they were. The groups can then seem to differ when they do not."
 )
 _STRONG_EVIDENCE = 0.001  # the customary line; a tenth of the level where that is stricter
 CAUSES = {
@@ -31,7 +29,7 @@ CAUSES = {
     Reservation.UNEQUAL_CLUSTERS: "The size of the clusters",
     Reservation.UNEQUAL_FOLLOW_UP: "Unequal follow-up",
 }
-OTHER_ASSUMPTION = "If recorded values decide who is measured"
+OTHER_ASSUMPTION = "If recorded values decided who was measured"
 _SECOND_TEST = {  # by whether the primary test finds a difference, and whether the overall test does
     (True, True): "also finds that the groups differ ({}).",
     (True, False): "does not confirm the finding ({}). Report both.",
@@ -44,12 +42,12 @@ def verdict(outcome: Outcome, *, past: bool = False) -> str:
     """`past` is for a manuscript, which has named the groups already and says where the p-value came from."""
     settings, one, verb = outcome.settings, outcome.only, "was" if past else "is"
     claim = _claim(outcome, past)
-    whose = ["this project's extension"] if settings.primary in EXTENSIONS and not past else []
     test = TEST_NAMES[settings.primary].removeprefix("the ")
     cohort, differing = outcome.contrasts[0].cohort, [pair.pvalue for pair in outcome.with_standing(Standing.DIFFERS)]
     if joint := outcome.joint:
         test, cohort, differing = joint_name(joint), joint.cohort, [joint.pvalue]
-    evidence = ", ".join([test, *whose, *in_brief(cohort), p_in_words(outcome)])
+    whom = [] if past else [counted(_behind_the_pvalue(outcome), cohort.dataset.unit)]
+    evidence = ", ".join([test, *in_brief(cohort), *whom, p_in_words(outcome)])
     evidence += _source_of_p(outcome) if past else ""
     if outcome.differs:
         is_strong = min(differing) <= min(_STRONG_EVIDENCE, settings.alpha / 10)
@@ -57,14 +55,22 @@ def verdict(outcome: Outcome, *, past: bool = False) -> str:
     if outcome.standing is Standing.UNCLEAR:
         causes = (
             [f"{CAUSES[why]} may explain it: {second_look(one, why)}." for why in one.conclusion.reservations]
-            if one
+            if one and past  # elsewhere a warning follows, and says why
             else []
         )
         return " ".join([f"It {verb} unclear whether {claim} ({evidence}).", *causes])
     if one and one.conclusion.too_alike:
         claim += f": they {'were' if past else 'are'} more alike than chance, as after matching"
-        evidence += f", but {p_text(one.result.apart[settings.primary])} with that likeness taken out"
+        evidence += f", but {p_text(one.result.apart[settings.primary])} without that likeness"
     return f"There {verb} not enough evidence to say that {claim} ({evidence})."
+
+
+def _behind_the_pvalue(outcome: Outcome) -> int:
+    if outcome.joint:
+        return outcome.joint.found.n
+    if one := outcome.only:
+        return getattr(one.result, outcome.settings.primary).n
+    return int(outcome.in_any_pair(behind_the_verdict).sum())
 
 
 def _claim(outcome: Outcome, past: bool) -> str:
@@ -73,7 +79,7 @@ def _claim(outcome: Outcome, past: bool) -> str:
     if has_visits(outcome.cohort):
         differ += f", or {'changed' if past else 'change'} differently"
     if outcome.only:
-        return f"the groups {differ}" if past else "the groups “{}” and “{}” {}".format(*outcome.only.names, differ)
+        return f"the groups {differ}" if past else "“{}” and “{}” {}".format(*outcome.only.names, differ)
     if outcome.trend:
         return f"the measurements {'followed' if past else 'follow'} a trend {along_the_order(outcome)}"
     if reference is None:
@@ -130,7 +136,9 @@ def which_pairs(outcome: Outcome) -> list[str]:
     elif differing:
         said.append(f"A difference shows for {pairs_in_words(differing)}.")
     if unclear:
-        said.append(f"For {pairs_in_words(unclear)}, the p-value is small but may come from how the data arose.")
+        said.append(
+            f"For {pairs_in_words(unclear)}, the p-value is small, but how the data were collected may explain it."
+        )
     if rest and (differing or unclear):
         said.append(
             f"For {pairs_in_words(rest)} there is not enough evidence, which does not show that they are alike."
@@ -200,9 +208,9 @@ def explanation(contrast: Contrast) -> str:
     if contrast.differs:
         return f"{how} It does not say how large the difference is, nor what causes it."
     if pvalue <= settings.alpha < contrast.pvalue:
-        return f"{how} Among several comparisons, one such p-value can well come by chance. It settles nothing."
+        return f"{how} Among several comparisons, one p-value this small can come by chance."
     if pvalue <= settings.alpha:
-        return f"{how} Shuffling cannot tell a true difference from one that the way the data arose has made."
+        return f"{how} The way that the data were collected may have caused that."
     if not contrast.can_reach_level:
         return f"{how} This does not show that the groups are alike: with so few shuffles, no difference could show."
     return f"{how} This does not show that the groups are alike: a difference may be too small for this many subjects."

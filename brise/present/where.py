@@ -1,20 +1,31 @@
 """Where the groups differ, in sentences."""
 
+from typing import Any
+
+import numpy as np
 import pandas as pd
 
 from brise.analysis.settings import TEST_NAMES
 from brise.analysis.study_design import in_brief
-from brise.analysis.where import Where
+from brise.analysis.where import IN_SD, Where
 from brise.data.cohort.cohort import WHOLE
-from brise.phrases import in_a_row, listing
+from brise.data.cohort.modality_names import is_made_up
+from brise.phrases import in_a_row
 from brise.present.tests import with_likeness
+from brise.stats.effects.variables import DEVIATIONS, MEANS, SHARES, SHIFT
 
 SHAPE = "Shape may be skew, heavy tails or, with several columns, correlation; the test cannot tell which."
-NOT_MARKED = "Nothing is marked, whatever its own p-value, since the verdict does not say that the groups differ."
-_NO_INTERVAL = (
-    "No interval is given where none could be trusted, as with skewed values, or the spread of a small group."
-)
-_BY_RANKS = "The p-value compares ranks and the effect compares means, so the effect's interval can include 0."
+NOT_MARKED = "Nothing is marked, since the verdict finds no difference."
+_NO_INTERVAL = "An interval is left out where it could not be trusted."
+_BY_RANKS = "The p-value compares ranks, so the interval of a difference in means can include 0."
+_MEASURES = {
+    MEANS: "in means",
+    SHARES: "in percentage points",
+    SHIFT: "the Hodges–Lehmann shift for skewed variables",
+    DEVIATIONS: "in mean absolute deviations for a spread",
+    IN_SD: "in standard deviations (SD)",
+}
+_MOST_DECIMALS, _LARGEST_IN_FULL = 6, 1e12  # past these, powers of ten are easier to read
 _MOST_VARIABLES = 4  # named in the sentence
 
 
@@ -34,8 +45,8 @@ def withheld(where: Where) -> str:
     if where.groups_differ or not any((one["pvalue_adjusted"] <= where.settings.alpha).any() for one in tables):
         return ""
     if where.conclusion.reservations:
-        return "Small p-values of single modalities or variables may have the same cause, and are not findings."
-    return "Small p-values of single modalities or variables are then leads for another study, not findings."
+        return "Small p-values of single variables are in the same doubt."
+    return "Small p-values of single variables are only leads for another study."
 
 
 def how_compared(where: Where) -> str:
@@ -50,10 +61,10 @@ def how_compared(where: Where) -> str:
 def reading_aids(where: Where, variables: pd.DataFrame) -> list[str]:
     """What would puzzle a reader of these rows of `variables`."""
     said = []
-    if variables["low"].isna().any():
+    if variables["difference_low"].isna().any():
         said.append(_NO_INTERVAL)
-    clear = variables[variables["stands_out"]]
-    if where.test == "overall" and ((clear["effect"] * clear["z"] < 0) | (clear["low"] * clear["high"] < 0)).any():
+    clear = variables[variables["stands_out"] & (variables["measure"] == MEANS)]
+    if ((clear["difference"] * clear["z"] < 0) | (clear["difference_low"] * clear["difference_high"] < 0)).any():
         said.append(_BY_RANKS)
     if withheld(where):
         said.append(NOT_MARKED)
@@ -61,7 +72,7 @@ def reading_aids(where: Where, variables: pd.DataFrame) -> list[str]:
 
 
 def where_sentences(where: Where) -> list[str]:
-    said = _places(where) if where.groups_differ else ["With this verdict, no modality or variable is singled out."]
+    said = _places(where) if where.groups_differ else ["Without a finding, no variable is singled out."]
     if withheld(where):
         said.append(withheld(where))
     if where.is_primary:
@@ -86,7 +97,7 @@ def _places(where: Where) -> list[str]:
         told = [_told(clear[clear["variable"] == variable]) for variable in named]
         more = len(where.standing_out) - _MOST_VARIABLES
         rest = f"; {more:,} more {'stands' if more == 1 else 'stand'} out" if more > 0 else ""
-        said.append(f"In “{where.result.groups[0]}”, {listing(told)}{rest}.")
+        said.append(f"In “{where.result.groups[0]}”, {in_a_row(told)}{rest}.")
     return [*said, *discoveries(where)] or ["No single modality or variable stands out."]
 
 
@@ -95,7 +106,10 @@ def discoveries(where: Where, *, past: bool = False) -> list[str]:
     counts = {name: (int(rows["is_discovery"].sum()), len(rows)) for name, rows in where.of_wide_modalities.items()}
     if not any(found for found, _ in counts.values()):
         return []
-    told = in_a_row(f"{found:,} of {tested:,} in “{name}”" for name, (found, tested) in counts.items())
+    told = in_a_row(
+        f"{found:,} of {tested:,}" + f" in “{name}”" * (not is_made_up(name))
+        for name, (found, tested) in counts.items()
+    )
     rate, differ = f"{100 * where.settings.alpha:g}%", "differed" if past else "differ"
     return [f"At a false discovery rate of {rate} in each modality, these variables {differ}: {told}."]
 
@@ -108,8 +122,7 @@ def _quoted(modalities: list[str]) -> str:
 def _told(rows: pd.DataFrame) -> str:
     """One variable's centre and spread, whichever stand out."""
     kinds = rows.drop_duplicates("kind").sort_values("kind")
-    ways = " and ".join(direction(row.kind, row.z, row.is_share) for row in kinds.itertuples())
-    return f"{rows['label'].iloc[0]} is {ways}"
+    return f"{rows['label'].iloc[0]} is {' and '.join(map(direction, kinds.itertuples()))}"
 
 
 def _kind(kind: str, wider_in: str) -> str:
@@ -118,10 +131,33 @@ def _kind(kind: str, wider_in: str) -> str:
     return {"centre": "typical values", "spread": "spread", "shape": "shape of the distribution"}[kind]
 
 
-def direction(kind: str, z: float, is_share: bool) -> str:
-    """In X. It follows what was tested, which for skewed values can differ from the sign of the means' gap."""
-    if kind == "spread":
-        return "more variable" if z > 0 else "less variable"
-    if is_share:
-        return "more common" if z > 0 else "less common"
-    return "higher" if z > 0 else "lower"
+def direction(row: Any) -> str:
+    """In X, for a row of the variables. It follows what was tested, which is ranks."""
+    ways = ("higher", "lower")
+    if row.kind == "spread":
+        ways = ("more variable", "less variable")
+    elif row.is_share:
+        ways = ("more common", "less common")
+    elif row.is_change:  # a "lower" change would read as a smaller one
+        ways = ("more upward", "more downward")
+    return ways[not row.z > 0]
+
+
+def difference_in_figures(row: Any, interval: str = "") -> str:
+    """In the variable's own units, such as "2.1 (1.6 to 2.7)". `interval` names that."""
+    if np.isnan(row.difference):
+        return ""
+    numbers = [row.difference, row.difference_low, row.difference_high]
+    size = row.difference_high - row.difference_low if row.difference_high > row.difference_low else abs(row.difference)
+    decimals = 1 - int(np.floor(np.log10(size))) if size else 0
+    form = ".2e" if decimals > _MOST_DECIMALS or abs(row.difference) > _LARGEST_IN_FULL else f"z,.{max(decimals, 0)}f"
+    value, low, high = (f"{number:{form}}".replace("-", "−") for number in numbers)
+    value += " points" if row.in_points else " SD" if row.measure == IN_SD else ""
+    return value if np.isnan(row.difference_low) else f"{value} ({interval}{low} to {high})"
+
+
+def how_measured(where: Where, variables: pd.DataFrame) -> str:
+    """What these rows' differences are."""
+    kinds = [words for measure, words in _MEASURES.items() if (variables["measure"] == measure).any()]
+    x, y = where.result.groups
+    return f"Differences are “{x}” minus “{y}”, {how_compared(where)}{': ' * bool(kinds)}{', or '.join(kinds)}."

@@ -14,7 +14,7 @@ from brise.present.stored import result_json
 from brise.present.table_one import table_one
 from brise.report.document import build_document, table_one_in_print, table_one_listing
 from brise.report.legible import legible, long_names_of
-from brise.report.parts import Listing, Part
+from brise.report.parts import Listing, Part, numbered
 from brise.types import Progress, silent
 
 _QUICK_VALUES, _QUICK_SUBJECTS = 500_000, 5000  # over all pairs; a report of fewer takes a few seconds
@@ -41,26 +41,28 @@ def is_slow(outcome: Outcome) -> bool:
     return subjects > _QUICK_SUBJECTS or subjects * outcome.cohort.width > _QUICK_VALUES
 
 
-def ready_for_a_report(outcome: Outcome, progress: Progress = silent) -> Outcome:
+def ready_for_a_report(outcome: Outcome, progress: Progress = silent, full: bool = False) -> Outcome:
     """With the slow parts worked out, so that their progress can be shown. To do so again costs nothing."""
     outcome = describe(outcome, progress, variables=True)
     progress("Making Table 1", 0)
     _ = table_one(outcome).table
-    if outcome.only:
+    if outcome.only and full:
         sweep_k(outcome.only, progress)
     return outcome
 
 
-def render(outcome: Outcome, kind: str, with_subjects: bool = False) -> bytes:
+def render(outcome: Outcome, kind: str, with_subjects: bool = False, full: bool = False) -> bytes:
     if require_format(kind) == "json":
         return result_json(describe(outcome)).encode()
     outcome = ready_for_a_report(outcome)
-    return _written(build_document(outcome, with_subjects, in_print=kind != "xlsx"), kind, outcome)
+    return _written(build_document(outcome, with_subjects, kind != "xlsx", full), kind, outcome)
 
 
 def render_table_one(outcome: Outcome, kind: Literal["docx", "xlsx"]) -> bytes:
     outcome = describe(outcome, variables=True)
-    return _written([table_one_listing(outcome)] if kind == "xlsx" else [*table_one_in_print(outcome)], kind, outcome)
+    return _written(
+        [table_one_listing(outcome)] if kind == "xlsx" else [*numbered(table_one_in_print(outcome))], kind, outcome
+    )
 
 
 def render_table(table: pd.DataFrame) -> bytes:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from brise.analysis.outcome import Outcome
 from brise.figures.chart import Chart
 from brise.figures.wrapping import LONGEST, shortened
-from brise.report.parts import OnePage, Part, Simple, Text
+from brise.report.parts import Part, Text
 from brise.text import visible
 
 _SHORTENED = f"Names of over {LONGEST} characters are shortened at “…”. The Excel export has as much as its cells hold."
@@ -16,12 +16,7 @@ def legible(parts: Iterable[Part], long_names: Iterable[str] = ()) -> list[Part]
     """For print. A name stands in many sentences and cells, so a pasted essay would fill page after page."""
     long_names = list(long_names)
     as_shown = with_short_names(long_names)
-    shown = [
-        OnePage([_reworded(one, as_shown) for one in part.parts])
-        if isinstance(part, OnePage)
-        else _reworded(part, as_shown)
-        for part in parts
-    ]
+    shown = [_reworded(part, as_shown) for part in parts]
     return [*shown, Text("small", _SHORTENED)] if long_names else shown
 
 
@@ -47,7 +42,7 @@ def long_names_of(outcome: Outcome) -> list[str]:
     return [name for name in names if len(name) > LONGEST]
 
 
-def _reworded(part: Simple, as_shown: Callable[[str], str]) -> Simple:
+def _reworded(part: Part, as_shown: Callable[[str], str]) -> Part:
     if isinstance(part, Text):
         return replace(part, text=as_shown(part.text))
     if isinstance(part, Chart):

@@ -21,7 +21,7 @@ from brise.figures.pair_matrix import pair_matrix
 from brise.figures.still import MEDIA_TYPES, draw
 from brise.figures.subject_map import subject_map
 from brise.report import ending, file_to_write
-from brise.report.first_page import summary
+from brise.report.answer import summary
 from brise.report.legible import legible, long_names_of
 from brise.report.parts import Part
 from brise.text import visible
@@ -33,7 +33,7 @@ _CHARTS: dict[str, Callable[[Contrast], Chart | None]] = {
     "map": subject_map,
     "flow": flow_diagram,
     "patterns": lambda analysis: missingness.upset(analysis.cohort),
-    "contributions": lambda analysis: pairs.contribution_bars(analysis, "c"),
+    "contributions": pairs.side_by_side,
 }
 
 

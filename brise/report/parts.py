@@ -1,14 +1,15 @@
 """What a document is made of. All text is plain text, which each writer must keep so."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, fields, is_dataclass
+from dataclasses import dataclass, fields, is_dataclass, replace
 from functools import cached_property
 from itertools import groupby
 from typing import Literal
 
+import numpy as np
 import pandas as pd
 
-from brise.figures.chart import Chart
+from brise.figures.chart import Bars, Chart, Heatmap
 from brise.figures.wrapping import shortened, unbroken
 from brise.present import tables
 
@@ -41,6 +42,7 @@ class Listing:
     whole: bool = False  # never cut short
     excerpt: pd.DataFrame | None = None  # the clearest rows, for print, in place of the first
     in_sections: bool = False  # in print, the first column becomes rows that head the others
+    continues: bool = False  # the table before it
     as_shown: Callable[[str], str] = str  # what `legible` makes of a printed cell
 
     @cached_property
@@ -100,35 +102,41 @@ def _longest_word(text: str) -> int:
     return max(map(len, unbroken(text).split(" ")))
 
 
-Simple = Text | Listing | Chart
+Part = Text | Listing | Chart
 
 
-@dataclass(frozen=True)
-class OnePage:
-    """Parts that have a page to themselves, and are set smaller if they would run over it."""
-
-    parts: list[Simple]
-
-
-Part = Simple | OnePage
-
-
-def flattened(parts: Iterable[Part]) -> list[Simple]:
-    return [one for part in parts for one in (part.parts if isinstance(part, OnePage) else [part])]
-
-
-def present(parts: Iterable[Simple | None]) -> list[Simple]:
+def present(parts: Iterable[Part | None]) -> list[Part]:
     """Less what does not apply, or is empty."""
     return [part for part in parts if part is not None and not _is_empty(part)]
 
 
-def _is_empty(part: Simple) -> bool:
-    return part.table.empty if isinstance(part, Listing) else isinstance(part, Text) and not part.text
+def _is_empty(part: Part) -> bool:
+    if isinstance(part, Chart):  # a chart of one bar or one cell says less than its number does
+        marks = [mark for panel in part.panels for mark in panel.marks]
+        sizes = [
+            np.size(one.lengths if isinstance(one, Bars) else one.values) if isinstance(one, Bars | Heatmap) else 2
+            for one in marks
+        ]
+        return sum(sizes) == 1
+    return part.table.empty if isinstance(part, Listing) else not part.text
+
+
+def numbered(parts: Iterable[Part]) -> Iterator[Part]:
+    """Table 1, Figure 1 and so on. A table in parts keeps its number."""
+    tables = figures = 0
+    for part in parts:
+        if isinstance(part, Chart):
+            figures += 1
+            part = replace(part, title=f"Figure {figures}. {part.title}")
+        elif isinstance(part, Listing):
+            tables += not part.continues
+            part = replace(part, title=f"Table {tables}. {part.title}")
+        yield part
 
 
 def title_of(parts: Iterable[Part]) -> str:
     """For a file's properties."""
-    titles = (part.text for part in flattened(parts) if isinstance(part, Text) and part.style == "title")
+    titles = (part.text for part in parts if isinstance(part, Text) and part.style == "title")
     return next(titles, "BRISE report")
 
 

@@ -50,16 +50,7 @@
   block(joined(part.text))
 }
 
-// Set on a wider sheet, in steps, until it fits once that is shrunk to the page.
-#let one-page(parts) = page(layout(room => {
-  let body = parts.map(simple).join()
-  let sheet(zoom) = block(width: room.width / zoom, body)
-  let zoom = 1
-  while zoom > 0.3 and measure(sheet(zoom)).height * zoom > room.height { zoom -= 0.03 }
-  place(top + left, scale(zoom * 100%, origin: top + left, reflow: true, sheet(zoom)))
-}))
-
 #for part in data.parts {
   if part.at("new_page", default: false) { pagebreak(weak: true) }
-  if part.style == "page" { one-page(part.parts) } else { simple(part) }
+  simple(part)
 }

@@ -16,11 +16,17 @@ from docx.text.paragraph import Paragraph
 
 from brise.figures.chart import Chart
 from brise.figures.still import draw
-from brise.report import page_fit
 from brise.report.fonts import choose_fonts
-from brise.report.page_fit import AFTER_A_PARAGRAPH, AROUND_A_CELL, BESIDE_A_CELL, LINE, SIZES, WIDTH
-from brise.report.parts import Listing, OnePage, Part, Simple, Text, title_of
+from brise.report.parts import Listing, Part, Text, title_of
 
+# In points.
+_WIDTH = 482  # inside margins of 2 cm
+_SIZES = {
+    "title": 16, "heading": 14, "subheading": 12, "verdict": 11.5, "body": 9.5, "warning": 9, "small": 8, "label": 10,
+    "cell": 8,
+}  # fmt: skip
+_AFTER_A_PARAGRAPH, _AROUND_A_CELL, _BESIDE_A_CELL = 5, 1.5, 3
+_LINE = 1.25  # of the size
 _TALLEST = 595  # points; a page, less room for a title and a caption
 _WORD_STYLES = {"title": "Heading 1", "heading": "Heading 1", "subheading": "Heading 2", "label": "Heading 2"}
 _LONGEST_PROPERTY = 255  # characters; the format's limit
@@ -41,17 +47,9 @@ def write(parts: list[Part]) -> bytes:
     page.left_margin = page.right_margin = page.top_margin = page.bottom_margin = Cm(2)
     _number_the_pages(page)
     document.styles["Normal"].font.name = "Calibri"
-    after_the_page = None
+    writer = _Writer(document)
     for part in choose_fonts(parts).noted(parts, "the figures"):
-        if isinstance(part, OnePage):
-            writer = _Writer(document, page_fit.scale_to_fit(part.parts))
-            for one in part.parts:
-                writer.add(one)
-            after_the_page = len(document.paragraphs)
-        else:
-            _Writer(document, 1).add(part)
-    if after_the_page is not None:  # a break of its own could leave an empty page
-        document.paragraphs[after_the_page].paragraph_format.page_break_before = True
+        writer.add(part)
     saved = io.BytesIO()
     document.save(saved)
     return saved.getvalue()
@@ -61,48 +59,46 @@ def _number_the_pages(page: Section) -> None:
     paragraph = page.footer.paragraphs[0]
     paragraph.alignment, page.footer_distance = WD_ALIGN_PARAGRAPH.CENTER, Cm(1)  # inside the margin
     number = paragraph.add_run("1")
-    number.font.size = Pt(SIZES["small"])
+    number.font.size = Pt(_SIZES["small"])
     _child(paragraph._p, "fldSimple", instr="PAGE").append(number._r)
 
 
 class _Writer:
-    """Sets parts as `page_fit` expects them: with exact line heights, and at a share of their usual size."""
+    def __init__(self, document: Document) -> None:
+        self._document = document
 
-    def __init__(self, document: Document, scale: float) -> None:
-        self._document, self._scale = document, scale
-
-    def add(self, part: Simple) -> None:
+    def add(self, part: Part) -> None:
         if isinstance(part, Text):
-            before = 3 * AFTER_A_PARAGRAPH if part.style in ("heading", "subheading") else 0
+            before = 3 * _AFTER_A_PARAGRAPH if part.style in ("heading", "subheading") else 0
             self._paragraph(part.text, part.style, before).paragraph_format.page_break_before = part.on_a_new_page
             return
-        self._paragraph(part.title, "label", before=AFTER_A_PARAGRAPH)
+        self._paragraph(part.title, "label", before=_AFTER_A_PARAGRAPH)
         if isinstance(part, Chart):
             self._picture(part)
-            self._paragraph(part.caption, "small", before=AFTER_A_PARAGRAPH)
+            self._paragraph(part.caption, "small", before=_AFTER_A_PARAGRAPH)
         else:
             self._table(part)
-            self._paragraph(part.footnote, "small", before=AFTER_A_PARAGRAPH)
+            self._paragraph(part.footnote, "small", before=_AFTER_A_PARAGRAPH)
 
     def _paragraph(self, text: str, style: str, before: float) -> Paragraph:
         paragraph = self._document.add_paragraph(style=_WORD_STYLES.get(style))
         if style == "warning":
-            flag = paragraph.add_run(page_fit.WARNING)
+            flag = paragraph.add_run("Warning. ")
             flag.bold, flag.font.color.rgb = True, RGBColor(0xA8, 0x48, 0x00)
         paragraph.add_run(text).bold = True if style == "verdict" else None
-        self._set(paragraph, style, before, AFTER_A_PARAGRAPH)
+        self._set(paragraph, style, before, _AFTER_A_PARAGRAPH)
         return paragraph
 
     def _set(self, paragraph: Paragraph, style: str, before: float, after: float) -> None:
-        size, form = SIZES[style] * self._scale, paragraph.paragraph_format
+        size, form = _SIZES[style], paragraph.paragraph_format
         for run in paragraph.runs:
             run.font.size = Pt(size)
-        form.line_spacing = Pt(size * LINE)
-        form.space_before, form.space_after = Pt(before * self._scale), Pt(after * self._scale)
+        form.line_spacing = Pt(size * _LINE)
+        form.space_before, form.space_after = Pt(before), Pt(after)
 
     def _picture(self, chart: Chart) -> None:
         paragraph = self._document.add_paragraph()
-        picture = paragraph.add_run().add_picture(io.BytesIO(draw(chart, "png")), width=Pt(WIDTH * self._scale))
+        picture = paragraph.add_run().add_picture(io.BytesIO(draw(chart, "png")), width=Pt(_WIDTH))
         if picture.height.pt > _TALLEST:
             picture.width, picture.height = Pt(picture.width.pt * _TALLEST / picture.height.pt), Pt(_TALLEST)
         picture._inline.docPr.set("descr", chart.alt)
@@ -113,8 +109,8 @@ class _Writer:
         table, numeric = self._document.add_table(0, len(part.widths)), part.numeric
         table.autofit = False
         for column, share in zip(table.columns, part.widths, strict=True):
-            column.width = Pt(WIDTH * share)
-        _rule(table, BESIDE_A_CELL * self._scale)
+            column.width = Pt(_WIDTH * share)
+        _rule(table, _BESIDE_A_CELL)
         for number, texts in enumerate(part.rows):
             row, is_heading = table.add_row(), number == 0 or len(texts) == 1
             cells = row.cells
@@ -125,7 +121,7 @@ class _Writer:
             for cell, text, is_number in zip(cells, texts, numeric, strict=False):
                 paragraph = cell.paragraphs[0]
                 paragraph.add_run(text).bold = is_heading
-                self._set(paragraph, "cell", AROUND_A_CELL, AROUND_A_CELL)
+                self._set(paragraph, "cell", _AROUND_A_CELL, _AROUND_A_CELL)
                 paragraph.paragraph_format.keep_with_next = is_heading
                 if is_number:
                     paragraph.alignment = WD_ALIGN_PARAGRAPH.RIGHT

@@ -9,7 +9,7 @@ from plotly.offline import get_plotlyjs
 
 from brise.figures.chart import Chart
 from brise.figures.interactive import CONFIG, to_plotly
-from brise.report.parts import Part, flattened, title_of
+from brise.report.parts import Part, title_of
 
 
 def _plot(chart: Chart) -> Markup:
@@ -22,5 +22,5 @@ def _plot(chart: Chart) -> Markup:
 
 def write(parts: list[Part]) -> bytes:
     template = Environment(autoescape=True).from_string(Path(__file__).with_name("report.html").read_text("utf-8"))
-    labelled = [(type(part).__name__, part) for part in flattened(parts)]
+    labelled = [(type(part).__name__, part) for part in parts]
     return template.render(title=title_of(parts), parts=labelled, plot=_plot, plotly=Markup(get_plotlyjs())).encode()

@@ -15,7 +15,7 @@ from brise.figures.fitting import fitted
 from brise.figures.still import draw
 from brise.figures.wrapping import unbroken
 from brise.report.fonts import bundled_file, choose_fonts
-from brise.report.parts import Listing, OnePage, Part, title_of
+from brise.report.parts import Listing, Part, title_of
 from brise.second_process import Stopped, apart
 
 _TALL_CHART = 1000  # pixels; at full width a taller one would not fit on a page
@@ -33,8 +33,6 @@ def _pieces(text: str, longest: int) -> list[str]:
 
 
 def _content(part: Part) -> dict[str, Any]:
-    if isinstance(part, OnePage):
-        return {"style": "page", "parts": [_content(one) for one in part.parts]}
     if isinstance(part, Chart):
         return {
             "style": "chart",

@@ -10,7 +10,7 @@ from xlsxwriter.worksheet import Worksheet
 
 from brise.figures.wrapping import shortened
 from brise.present.tables import PVALUES
-from brise.report.parts import Listing, Part, Text, flattened
+from brise.report.parts import Listing, Part, Text
 from brise.text import visible
 
 _CHARACTERS_PER_LINE = 110  # a cautious count for the summary's column
@@ -25,8 +25,7 @@ def write(parts: list[Part]) -> bytes:
     saved = io.BytesIO()
     with xlsxwriter.Workbook(saved, {"in_memory": True, "nan_inf_to_errors": True}) as workbook:
         bold, wrap = (workbook.add_format({"bold": flag, "text_wrap": True, "valign": "top"}) for flag in (True, False))
-        parts = list(flattened(parts))
-        # A warning on the first page is also among the checks.
+        parts = list(parts)
         texts = dict.fromkeys(part for part in parts if isinstance(part, Text) and part.style != "heading")
         if texts:
             summary = workbook.add_worksheet("Summary")
@@ -37,7 +36,7 @@ def write(parts: list[Part]) -> bytes:
             lines = len(words) // _CHARACTERS_PER_LINE + 1
             summary.set_row(row, min(_LINE_POINTS * lines + 6, _TALLEST_ROW))  # not every program fits wrapped rows
         decimals = workbook.add_format({"num_format": "0.000"})
-        pvalues = workbook.add_format({"num_format": "[<0.0001]0.0E+00;0.0000"})
+        pvalues = workbook.add_format({"num_format": '[<0.0001]0.0E+00;[>0.99]"> 0.99";0.0000'})
         for part in (sheet for one in parts if isinstance(one, Listing) for sheet in _in_sheets(one)):
             sheet = workbook.add_worksheet(part.title)
             sheet.freeze_panes(1, 0)

@@ -1,16 +1,24 @@
 """Power of a planned study with given missingness patterns."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import log_ndtr, ndtr
 
 from brise.errors import InputError
 from brise.simulate.cohorts import Sample, correlated_normal
 from brise.stats.compare import compare
+from brise.stats.overall.run import overall_pvalue
+from brise.stats.study import Study
 from brise.types import Floats
 
 PERMUTATIONS = 199  # few, for speed, and a test at 5% is exact with them
+WANTED_POWER, _LEVEL = 0.8, 0.05  # as is customary
+SIZES, _FIRST_SIZE = (6, 1000), 50.0  # subjects in a group
+_FIRST_STEP, _LEAST_STEP = 1.2, 0.1  # in the size's logarithm
+_PRIOR, _PRECISION = np.array([-2.2, 3]), np.array([6, 0.1])  # of the curve's intercept and slope
 _CORRELATION = 0.3  # between neighbouring columns: mild, as the page says
 
 
@@ -36,21 +44,46 @@ class Plan:
             modalities[name] = values
         return Sample(modalities, np.arange(2 * size) < size)
 
-    def pvalues(self, size: int, rng: np.random.Generator) -> Floats:
-        """BRISE-c, and the same test on the complete cases. NaN where one cannot run."""
+    def next_run(self, test: str, earlier: Sequence[Floats]) -> Floats:
+        """Its size, and whether the test found the difference. Sizes step up and down towards the wanted power."""
+        size = _FIRST_SIZE
+        if len(earlier):
+            last, found = earlier[-1]
+            step = _LEAST_STEP + _FIRST_STEP / np.sqrt(len(earlier))
+            size = float(np.clip(last * np.exp(step * (WANTED_POWER - found)), *SIZES))
+        return np.array([size, self.pvalue(test, round(size), np.random.default_rng(len(earlier))) <= _LEVEL])
+
+    def pvalue(self, test: str, size: int, rng: np.random.Generator) -> float:
+        """Of "overall", "c" or "v". NaN where it cannot run."""
         sample = self.draw(size, rng)
-        found = []
-        for rows in (np.ones(2 * size, dtype=bool), ~np.isnan(sample.values).any(axis=1)):
-            modalities = {name: values[rows] for name, values in sample.modalities.items()}
-            try:
-                found.append(
-                    compare(
-                        modalities, sample.in_x[rows], permutations=PERMUTATIONS, rng=rng, balance=True, rare_fraction=1
-                    ).c.pvalue
-                )
-            except InputError:
-                found.append(np.nan)
-        return np.array(found)
+        try:
+            if test == "overall":
+                return overall_pvalue(Study(sample.modalities, sample.in_x, balance=True), PERMUTATIONS, rng)
+            found = compare(sample.modalities, sample.in_x, permutations=PERMUTATIONS, rng=rng, balance=True)
+        except InputError:
+            return np.nan
+        return float(getattr(found, test).pvalue)
+
+
+def power_curve(runs: Floats, sizes: Floats) -> Floats:
+    """(power, low, high) by size: a probit regression on the root of the size, with its 95% interval.
+
+    Most runs lie near one size, so a prior keeps the curve's start near no power.
+    """
+    from scipy.optimize import minimize  # slow to import
+
+    unit, signs = np.median(runs[:, 0]), 2 * runs[:, 1] - 1
+    terms, wanted = (np.column_stack([np.ones(len(one)), np.sqrt(one / unit)]) for one in (runs[:, 0], sizes))
+
+    def misfit(line: Floats) -> float:
+        return float(_PRECISION @ (line - _PRIOR) ** 2 / 2 - log_ndtr(signs * (terms @ line)).sum())
+
+    line = minimize(misfit, _PRIOR).x
+    z = terms @ line
+    weights = np.exp(-(z**2) - log_ndtr(z) - log_ndtr(-z)) / (2 * np.pi)
+    covariance = np.linalg.inv(terms.T @ (weights[:, None] * terms) + np.diag(_PRECISION))
+    margin = 1.96 * np.sqrt(np.einsum("ij,jk,ik->i", wanted, covariance, wanted))
+    return ndtr(wanted @ line + np.outer([0, -1, 1], margin))
 
 
 def typed_patterns(text: str) -> tuple[list[str], tuple[tuple[tuple[bool, ...], float, float], ...]]:

@@ -12,11 +12,13 @@ from scipy.special import betaincinv
 from brise.errors import InputError
 from brise.simulate import rivals
 from brise.simulate.cohorts import Sample, Scenario, draw
+from brise.simulate.imputation import impute
 from brise.simulate.table_one import table_one
 from brise.stats import inputs
-from brise.stats.compare import compare, run_tests
+from brise.stats.compare import run_tests
 from brise.stats.design.design import Design
 from brise.stats.design.pvalues import pvalue
+from brise.stats.overall.run import overall_pvalue
 from brise.stats.paper.run import Brise, Run, common_patterns
 from brise.stats.study import Study
 from brise.types import Bools, Floats, Progress, silent
@@ -52,8 +54,7 @@ class Trial:
             result = run_tests(self._study, k=self.k, permutations=self.permutations, rng=self.seed, adaptive=True)
             return result.adaptive.pvalue if result.adaptive else np.nan
         if method == "overall":
-            result = run_tests(self._study, k=self.k, permutations=self.permutations, rng=self.seed, overall=True)
-            return result.overall.pvalue if result.overall else np.nan
+            return overall_pvalue(self._study, self.permutations, self.seed)
         if method == "Table 1":
             return table_one(pd.DataFrame(self.sample.values), self.sample.in_x)
         if method == "BRISE-c(sp)":
@@ -70,7 +71,8 @@ class Trial:
         if min(in_x.sum(), (~in_x).sum()) < 2:
             return np.nan
         if test == "RISE":
-            return compare({"all": values}, in_x, k=self.k, permutations=0).c.pvalue
+            whole_table = Trial(Sample({"all": values}, in_x), self.seed, self.k, 0)
+            return whole_table._brise(0).c.pvalue
         return self._permuted(_STATISTICS[test], values, in_x)
 
     def _permuted(self, statistic: rivals.Statistic, values: Floats, in_x: Bools) -> float:
@@ -88,8 +90,6 @@ class Trial:
         return self._runs[permutations]
 
     def _imputed(self, parts: list[Bools]) -> Floats:
-        from brise.simulate.imputation import impute  # scikit-learn is slow to import
-
         values, rng = self.sample.values, np.random.default_rng(self.seed)
         for part in parts:
             if np.isnan(values[part]).all(axis=0).any():

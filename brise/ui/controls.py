@@ -20,15 +20,15 @@ class Place:
 
 PLACES = {
     Topic.GROUPS: Place("data", "The groups", folded=False),
-    Topic.COLUMNS: Place("data", "Columns: types, and what is left out"),
-    Topic.SUBJECTS: Place("data", "Subjects: ids, several rows per subject, joining files"),
-    Topic.FILES: Place("data", "Files: how each was read"),
+    Topic.COLUMNS: Place("data", "Columns"),
+    Topic.SUBJECTS: Place("data", "Subjects and visits"),
+    Topic.FILES: Place("data", "How the files were read"),
     Topic.DESIGN: Place("setup", "The study", folded=False),
-    Topic.TEST: Place("setup", "The test", folded=False),
+    Topic.TEST: Place("setup", "The modalities and the test", folded=False),
     Topic.EXPERT: Place("setup", "Expert options"),
-    Topic.MODALITIES: Place("setup", "The modalities", folded=False),
-    Topic.BLANKS: Place("setup", "Blanks inside a modality"),
-    Topic.WORDING: Place("report", "Title and names of the groups"),
+    Topic.MODALITIES: Place("setup", "The modalities and the test", folded=False),
+    Topic.BLANKS: Place("setup", "Expert options"),
+    Topic.WORDING: Place("data", "The groups", folded=False),
 }
 
 

@@ -66,6 +66,7 @@ def _column_table(dataset: Dataset) -> pd.DataFrame:
             name,
             name not in unused,
             one.type,
+            session.current().settings.units.get(one.column.source_name, ""),
             f"Not used: {unused[name]}" if name in unused else one.reason,
             int(one.column.known.sum()),
             ", ".join(map(one.column.text_of, one.column.distinct[:5]))[:60],
@@ -73,15 +74,18 @@ def _column_table(dataset: Dataset) -> pd.DataFrame:
         )
         for name, one in dataset.profiles.items()
     ]
-    table = pd.DataFrame(rows, columns=["Column", "Use", "Type", "Why", "Filled", "Values", "Label"])
+    table = pd.DataFrame(rows, columns=["Column", "Use", "Type", "Unit", "Why", "Filled", "Values", "Label"])
     return table if table["Label"].any() else table.drop(columns="Label")
 
 
 def _edit_columns(key: str, dataset: Dataset) -> None:
     state, names = session.current(), list(dataset.profiles)
     types, exclude, include = dict(state.settings.types), set(state.settings.exclude), set(state.settings.include)
+    units = dict(state.settings.units)
     for row, edits in st.session_state[key]["edited_rows"].items():
         name = names[int(row)]
+        if "Unit" in edits:
+            units[dataset.profiles[name].column.source_name] = (edits["Unit"] or "").strip()
         if edits.get("Type"):
             types[name] = edits["Type"]
             include.discard(name)
@@ -96,20 +100,21 @@ def _edit_columns(key: str, dataset: Dataset) -> None:
             )
     if st.session_state[key]["edited_rows"]:
         state.edits += 1  # also where the edit was turned down
-    state.change(types=types, exclude=tuple(sorted(exclude)), include=tuple(sorted(include)))
+    units = {name: unit for name, unit in units.items() if unit}
+    state.change(types=types, units=units, exclude=tuple(sorted(exclude)), include=tuple(sorted(include)))
 
 
 def column_editor(dataset: Dataset) -> None:
     state = session.current()
     st.caption(
-        "Tick or untick **Use**, or double-click a **Type** to change it. Ordered means categories with a rank, "
-        "such as mild, moderate, severe. Make mere codes categorical."
+        "Untick **Use** to leave a column out. Double-click to change a **Type** or give a **Unit**. "
+        "“Ordered” is for grades such as mild, moderate, severe."
     )
     table = stages.bench().remember("columns", state.settings, lambda: _column_table(dataset))
     key = f"types {state.edits}"
     st.data_editor(
         widgets.with_codes(table), hide_index=True, key=key, on_change=_edit_columns, args=(key, dataset),
-        disabled=[name for name in table if name not in ("Use", "Type")],
+        disabled=[name for name in table if name not in ("Use", "Type", "Unit")],
         column_config={"Type": st.column_config.SelectboxColumn(options=get_args(ColumnType), required=True)},
         alt="Each column's type, and whether it is used",
     )  # fmt: skip

@@ -35,11 +35,6 @@ _FILE_CHOICES: dict[str, tuple[str, dict[Any, str]]] = {
 }
 
 
-def reopen(sources: list[Source]) -> None:
-    session.current().uploader += 1
-    session.current().open(sources)
-
-
 def show(source: Source, read: list[Table]) -> None:
     """`read` has the file's tables, if it gave any."""
     with st.container(border=True):
@@ -55,10 +50,8 @@ def show(source: Source, read: list[Table]) -> None:
             notices.note(said, source.name)
         _long_form(source, names)
         _sheets(source, read)
-        others = [other for other in stages.bench().sources if other is not source]
-        if others:
+        if len(stages.bench().sources) > 1:
             _choice(st, source, "id_column", "This file's id column", {name: name for name in names})
-            st.button("Remove this file", key=f"remove {source.name}", on_click=reopen, args=(others,))
 
 
 def _change(source: Source, name: str, value: Any) -> None:

@@ -10,8 +10,17 @@ import numpy as np
 import streamlit as st
 
 from brise import limits
+from brise.analysis.naming import shown_names
 from brise.analysis.settings import NO_GROUPS, Settings
-from brise.data.cohort.groups import choose_several, groups_by_value, in_order, own_order, suggest_group, value_counts
+from brise.data.cohort.groups import (
+    Groups,
+    choose_several,
+    groups_by_value,
+    in_order,
+    own_order,
+    suggest_group,
+    value_counts,
+)
 from brise.data.columns.column_types import Profile
 from brise.data.remedies import CHOOSE_AMONG
 from brise.data.subjects.dataset import Dataset
@@ -24,6 +33,8 @@ Side = tuple[str, ...]  # the values that make one group
 _MOST_VALUES = 60  # a number with more values can only be cut; a list of them would be too long to choose from
 _MOST_CODES = 10  # a number with more values is taken for a measurement, and starts with a cut
 _FEWEST_SEVERAL = 3
+# The usual number would take seconds. Where this many leave a p-value in doubt, a warning offers more.
+_LARGE_COHORT, _PERMUTATIONS_IF_LARGE = 2000, 1999
 _NONE_CHOSEN: tuple[Side, Side] = ((), ())  # to name no group at all would mean every value
 _WAYS = _TWO, _ALL_PAIRS, _REFERENCE, _TREND = (
     "Two groups", "All pairs of groups", "Each group with a reference", "A trend, as over stages or doses",
@@ -34,6 +45,9 @@ def guess(dataset: Dataset) -> None:
     state = session.current()
     if state.settings.group is None and (name := suggest_group(dataset)):
         state.settings = _with_group(state.settings, dataset, name)  # a guess is no change of the user's to undo
+    if state.is_new and len(dataset.ids) >= _LARGE_COHORT:
+        state.settings = replace(state.settings, permutations=_PERMUTATIONS_IF_LARGE)
+    state.is_new = False
 
 
 def show(dataset: Dataset) -> None:
@@ -52,10 +66,7 @@ def show(dataset: Dataset) -> None:
         lambda name: state.change(**vars(_with_group(state.settings, dataset, name))) if name else None,
         options=options,
         placeholder="Choose a column",
-        help=(
-            "A column named like a group is chosen to start with, and its two commonest values. Check that they "
-            "are right."
-        ),
+        help="This is a guess from its name. Check that it is right.",
     )
     if chosen is None:
         return
@@ -78,15 +89,25 @@ def show(dataset: Dataset) -> None:
         )  # fmt: skip
 
 
-def offer_all(one: Profile) -> None:
-    """Where two groups leave out others that could take part."""
-    column, count = one.column, len(one.column.distinct)
-    if _FEWEST_SEVERAL <= count <= limits.GROUPS:
-        with st.container(horizontal=True, vertical_alignment="center"):
-            st.info(widgets.plain(f"'{column.name}' has {count} values, and they can all be compared in one analysis."))
-            st.button(f"Compare all {count} groups", on_click=_choose_how, args=(one, _ALL_PAIRS))
-            if own_order(one):
-                st.button("Test for a trend", on_click=_choose_how, args=(one, _TREND))
+def rename(groups: Groups) -> None:
+    with st.popover("Rename the groups", type="tertiary", icon=":material/edit:"):
+        for found, shown in zip(groups.found_names, groups.names, strict=True):
+            label = widgets.plain(f"Name for “{found}”")
+            widgets.bound(st.text_input, label, f"name of {found}", shown, partial(_rename, groups, found))
+
+
+def _rename(groups: Groups, found: str, name: str) -> None:
+    state = session.current()
+    # Read from the settings, as the other name may have changed since this page was drawn.
+    now = shown_names(groups.found_names, groups.column.name, state.settings.group_names)
+    wanted = dict(zip(groups.found_names, now, strict=True)) | {found: name}
+    given = {old: new for old, new in wanted.items() if old != new}
+    try:
+        shown_names(groups.found_names, groups.column.name, given)
+    except InputError as error:
+        state.rejection = error.message.text
+    else:
+        state.change(group_names=given)
 
 
 def _with_group(settings: Settings, dataset: Dataset, name: str) -> Settings:
@@ -196,7 +217,7 @@ def _two(column: Column, settings: Settings) -> None:
         other = tuple(value for value in sides[1 - side] if value not in values)
         _choose(column, levels=(tuple(values), other) if side == 0 else (other, tuple(values)))
 
-    for side, (place, label) in enumerate(zip(st.columns(2), ("First group (X)", "Second group (Y)"), strict=True)):
+    for side, (place, label) in enumerate(zip(st.columns(2), ("First group", "Second group"), strict=True)):
         widgets.bound(
             place.multiselect,
             label,

@@ -32,20 +32,15 @@ def show(dataset: Dataset | None) -> None:
             if dataset:
                 column_editor(dataset)
             unmatched_choices(dataset)
-    with controls.section(Topic.SUBJECTS):
-        _subjects(dataset, read)
-    with controls.section(Topic.FILES):
-        for note in dataset.notes if dataset else ():
-            if not note.warning:
+    with controls.section(Topic.SUBJECTS) as section:
+        if section.open:
+            _subjects(dataset, read)
+    with controls.section(Topic.FILES) as section:
+        if section.open:
+            for note in (one for one in (dataset.notes if dataset else ()) if not one.warning):
                 notices.note(note)
-        for source in bench.sources:
-            data_files.show(source, [table for table in read if table.file == source.name])
-        widgets.uploads(
-            "Add files to these",
-            f"more {state.uploader}",
-            lambda more: data_files.reopen([*bench.sources, *more]),
-            accept_multiple_files=True,
-        )
+            for source in bench.sources:
+                data_files.show(source, [table for table in read if table.file == source.name])
     with st.expander("Load saved settings"):
         widgets.uploads("Settings saved on the Report page", f"saved {state.edits}", _load, type="json")
 

@@ -1,5 +1,7 @@
 """Data: open files or a demo, and choose the groups."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import streamlit as st
 
@@ -11,52 +13,50 @@ from brise.analysis.settings import Settings
 from brise.data.choices import Topic
 from brise.data.cohort.courses import OFFERS
 from brise.data.cohort.groups import Groups
+from brise.data.readers.source import Source
 from brise.data.remedies import ALL_PAIRS, PROPOSE_AFRESH
 from brise.data.subjects.dataset import Dataset
 from brise.data.subjects.pivoting import LONG_FORM
 from brise.data.subjects.repeats import ROWS_USED
 from brise.errors import InputError
+from brise.figures.wrapping import shortened
 from brise.phrases import counted, in_a_row
 from brise.ui import controls, data_columns, data_groups, data_options, data_preview, notices, session, stages, widgets
 
 # Kinds of note on what became of the file's rows, which the preview's cells cannot show.
+_LONGEST_NAME = 60
 _ABOUT_ROWS = ("title-rows", "header-rows", "rows-left-out", "rows-kept", ROWS_USED, LONG_FORM)
 
 
 def show() -> None:
     state = session.current()
-    widgets.header(
-        "Data",
-        "BRISE asks whether **two or more groups differ** when many subjects lack whole blocks of measurements, such "
-        "as a scan or a lab panel. It drops nobody for that and invents no values. Open your data, then choose the "
-        "groups.",
-    )
+    st.title("Data", anchor=False)
+    if state.bench is None:
+        st.markdown(
+            "**Do your groups differ, when many patients lack whole blocks of measurements?** BRISE compares patients "
+            "on what they have. It drops nobody for that, and invents no values."
+        )
     notices.rejected_edit()
     if state.files_changed:
         notices.note(state.files_changed)
         notices.undo_button("Undo this")
     widgets.uploads(
-        "Your data: one table, or several files together (CSV, Excel, SPSS, Stata, SAS, R, Parquet, or a zip of these)",
+        "Add files" if state.bench else "Your data, in one file or several (CSV, Excel, SPSS, Stata, SAS, R or zip)",
         f"upload {state.uploader}",
-        state.open,
+        state.add,
         accept_multiple_files=True,
     )
     if state.bench is None:
         st.subheader("Or try a demo", anchor=False)
         _demo_cards()
         return
-    left, right = st.columns([5, 1])
-    with left.expander("Open a demo instead"):
-        _demo_cards()
-    right.button("Close the data", on_click=state.close, width="stretch")
+    _open_files(state.bench.sources)
     try:
         with st.spinner("Reading"):
             dataset = state.bench.dataset(state.settings)
     except InputError as error:
         notices.refusal(error)
-        # Without a remedy to say where to look, the way out is usually to add or remove a file.
-        places = [notices.place_of(remedy) for remedy in error.message.remedies] or [controls.PLACES[Topic.FILES]]
-        state.opening.update(place.title for place in places)
+        state.opening.update(notices.place_of(remedy).title for remedy in error.message.remedies)
         data_preview.show()
         data_options.show(None)
         return
@@ -72,11 +72,23 @@ def show() -> None:
     data_columns.suspects(dataset)
     st.header("What was guessed", anchor=False)
     data_options.show(dataset)
+    widgets.folded("Open a demo instead", _demo_cards)
+
+
+def _open_files(sources: Sequence[Source]) -> None:
+    state = session.current()
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        for source in sources:
+            st.button(
+                widgets.plain(shortened(source.name, _LONGEST_NAME)), key=f"remove {source.name}",
+                help="Remove this file", on_click=state.remove, args=(source,), icon=":material/close:",
+                icon_position="right",
+            )  # fmt: skip
+        st.button("Close the data", on_click=state.close, type="tertiary")
 
 
 def _open_demo(demo: Demo, settings: Settings) -> None:
     state = session.current()
-    state.uploader += 1
     state.open([demo.source()], settings, demo.credit)
 
 
@@ -100,17 +112,11 @@ def _summary(dataset: Dataset) -> None:
     if dataset.kept_apart_by:
         ids = dataset.profiles[dataset.kept_apart_by].column
         by = f"They belong to {len(ids.distinct):,} different values of {ids.name}."
-    st.success(
-        widgets.plain(
-            f"Read {counted(len(dataset.ids), dataset.unit)} and {counted(len(dataset.profiles), 'column')} from "
-            f"{files}. {by}"
-        )
+    read = (
+        f"Read {counted(len(dataset.ids), dataset.unit)} and {counted(len(dataset.profiles), 'column')} from {files}."
     )
-    if bench.credit:
-        st.caption(widgets.plain(bench.credit))
-    for note in dataset.notes:
-        if note.warning:
-            notices.note(note)
+    st.markdown(widgets.plain(f"{read} {by}"), help=widgets.plain(bench.credit) or None)
+    notices.warnings(dataset.notes, "reading")
 
 
 def _next_steps() -> None:
@@ -129,9 +135,9 @@ def _next_steps() -> None:
     others = {"with no label": ~column.known, "in other groups": in_others}
     left = " and ".join(f"{who.sum():,} {why}" for why, who in others.items() if who.any())
     text = _comparing(cohort.groups, settings.trend)
-    st.markdown(widgets.plain(f"{text} Left out: {left}." if left else text))
-    if in_others.any() and not settings.several:
-        data_groups.offer_all(cohort.dataset.profiles[column.name])
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.markdown(widgets.plain(f"{text} Left out: {left}." if left else text), width="content")
+        data_groups.rename(cohort.groups)
     notices.unassigned(cohort)
     for offer in (note for note in cohort.notes if note.kind in OFFERS):
         notices.note(offer)
@@ -140,8 +146,7 @@ def _next_steps() -> None:
         warnings = stages.bench().remember(
             "early warnings", owner, lambda: early_warnings(cohort, stages.bench().pairs(settings), settings)
         )
-    for warning in warnings:
-        notices.check(warning)
+    notices.warnings(warnings)
     with st.container(horizontal=True):
         widgets.go("Next: see what is missing", "missingness")
         widgets.go("Skip to the result", "results", primary=False)

@@ -36,9 +36,8 @@ def _kept(cohort: AnyCohort, settings: Settings) -> Chart | None:
 def show() -> None:
     widgets.header(
         "Missingness",
-        "See who has what before you test. A **modality** is a block of measurements that tend to be present or "
-        "missing together. A **pattern** is the set of modalities that a subject has. Next, you can change the "
-        "modalities.",
+        "A **modality** is a block of measurements that are present or missing together. A subject's **pattern** is "
+        "the modalities that they have.",
     )
     cohort, settings = stages.cohort(), session.current().settings
     widgets.go("Next: set up the test", "setup")
@@ -49,8 +48,7 @@ def show() -> None:
         with overview:
             stages.kept_chart("presence", cohort, lambda: missingness.presence(cohort))
             stages.kept_chart("kept", (cohort, settings), lambda: _kept(cohort, settings))
-            for note in cohort.notes:
-                notices.note(note)
+            notices.warnings(cohort.notes)
     for tab, draw in ((by_group, missingness.upset), (values, missingness.values), (sharing, missingness.sharing)):
         if tab.open:
             with tab:

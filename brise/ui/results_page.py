@@ -34,37 +34,37 @@ def show() -> None:
         _two_groups(found)
     else:
         all_groups.show(found)
-        _tabs(all_groups.TABS, found, "all groups tab")
+        _details(all_groups.TABS, found)
     widgets.go("Next: get the report", "report")
 
 
 def _two_groups(outcome: Outcome) -> None:
     with st.container(gap="xsmall", key="first-screen"):
-        first_screen.headline(verdict(outcome))
-        outcome = stages.described(outcome)  # the verdict can be read meanwhile
+        first_screen.headline(verdict(outcome), first_screen.meaning(outcome.contrasts[0]))
+        first_screen.show(outcome.contrasts[0])
+        outcome = stages.described(outcome)  # the rest can be read meanwhile
         (one,) = outcome.contrasts
-        first_screen.show(one)
+        first_screen.how_much(one)
     tabs: dict[str, Callable[[Outcome], None]] = {
-        "Checks": lambda _: checks_tab.show(one),
         "Variables": variables_tab.show,
-        "Contributions": lambda _: contributions_tab.show(one),
+        "Table 1": variables_tab.characteristics,
+        "Pairs of patterns": lambda _: contributions_tab.show(one),
         "Subjects": subjects_tab.show,
+        "Checks": lambda _: checks_tab.show(one),
     }
-    _tabs(tabs, outcome, session.current().scoped("results tab"))
+    _details(tabs, outcome)
 
 
 def _pair(outcome: Outcome, pair: Cell) -> None:
     if isinstance(pair, Refused):
-        notices.check(
-            replace(pair.why, severity=Severity.WARNING, title=f"{against(pair.names)} could not be compared")
-        )
+        notices.note(replace(pair.why, severity=Severity.WARNING, title=f"{against(pair.names)} could not be compared"))
     else:
         _two_groups(stages.bench().remember("open pair", pair, lambda: outcome.of_pair(pair)))
-    st.caption("All pairs share one set of settings, so a button here that changes them does so for every pair.")
+    st.caption("A change of the settings applies to every pair.")
 
 
-def _tabs(sections: Mapping[str, Callable[[Outcome], None]], outcome: Outcome, key: str) -> None:
-    for tab, section in zip(st.tabs(list(sections), key=key, on_change="rerun"), sections.values(), strict=True):
-        if tab.open:
-            with tab:
-                section(outcome)
+def _details(sections: Mapping[str, Callable[[Outcome], None]], outcome: Outcome) -> None:
+    """None is open at first."""
+    key = session.current().scoped(f"details {bool(outcome.only)}")
+    if chosen := st.pills("More", list(sections), key=key, persist_state="session", label_visibility="collapsed"):
+        sections[chosen](outcome)

@@ -11,6 +11,7 @@ from brise.analysis import remedies, removal
 from brise.analysis.settings import Settings
 from brise.analysis.workbench import Workbench
 from brise.data.readers import Source
+from brise.data.readers.packed import unzipped
 from brise.messages import Message, Remedy
 
 _NEW_PRIMARY: Final = "overall"  # the library and the command line keep the paper's BRISE-c, as they were released
@@ -31,9 +32,10 @@ class Session:
     files_changed: Message | None = None  # what went with a file; shown until the next change
     design_asked: str = ""  # "matched" or "clusters", while its column is still to be chosen
     open_pair: tuple[str, str] | None = None  # of several groups, on Results; by the names that the data gives them
+    is_new: bool = False  # data was opened, and its first proposals are still to be made
     was_dropped: bool = False  # the tab came back after its work had gone; said until data is opened
     widget_versions: Counter[str] = field(default_factory=Counter)
-    lessons: dict[str, Any] = field(default_factory=dict)
+    lessons: dict[Any, Any] = field(default_factory=dict)
 
     @property
     def _benches(self) -> set[Workbench]:
@@ -76,14 +78,29 @@ class Session:
         bench = Workbench(sources, credit, interactive=True) if sources else None
         earlier, before = self.bench, self.settings
         self.design_asked, self.was_dropped = "", False
-        if not (bench and earlier and settings is None and any(source in earlier.sources for source in sources)):
+        self.uploader += 1
+        names = {source.name for source in sources}
+        if not (bench and earlier and settings is None and any(source.name in names for source in earlier.sources)):
             self._move_to(bench, replace(settings or Settings(), primary=_NEW_PRIMARY))
+            self.is_new = True
             return
         bench.credit, bench.first_looks = earlier.credit, earlier.first_looks
         self._move_to(bench, removal.fitted_to(bench, before))
-        removed = [source.name for source in earlier.sources if source not in bench.sources]
+        removed = [source.name for source in earlier.sources if source.name not in names]
         self.files_changed = removal.what_went(removed, before, self.settings)
         self.toast = self.files_changed.text if self.files_changed else ""
+
+    def add(self, sources: Sequence[Source]) -> None:
+        """To those that are open, unless they are a demo. A file replaces one of its name."""
+        new = unzipped(sources)
+        if self.bench and self.bench.credit:
+            self.open(new, Settings())
+            return
+        names = {source.name for source in new}
+        self.open([*(one for one in (self.bench.sources if self.bench else ()) if one.name not in names), *new])
+
+    def remove(self, source: Source) -> None:
+        self.open([one for one in (self.bench.sources if self.bench else ()) if one is not source])
 
     def close(self) -> None:
         """Forgets the data, also for Undo."""

@@ -44,7 +44,7 @@ def show(dataset: Dataset, cohorts: Sequence[Cohort] = (), notes: Sequence[Messa
 
 
 def _notes(notes: Sequence[Message], kinds: tuple[str, ...]) -> None:
-    """Warnings are at the top of the page."""
+    """Warnings follow the choices."""
     for note in notes:
         if note.kind in kinds and not note.warning:
             notices.note(note, "design")
@@ -120,8 +120,8 @@ def _adjustment(dataset: Dataset, cohorts: Sequence[Cohort]) -> None:
         placeholder="Nothing",
         options=list(dict.fromkeys([*chosen, *usable])),
         help=(
-            "What could explain a difference, such as age, sex or site. Subjects are then compared with those of the "
-            "other group who are like them in these. Do not adjust for what the disease or the treatment causes."
+            "What could explain a difference, such as age, sex or site. Do not adjust for what the disease or the "
+            "treatment causes."
         ),
     )
     numbers = [name for name in chosen if name in usable and dataset.profiles[name].column.levels is None]

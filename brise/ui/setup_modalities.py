@@ -1,8 +1,10 @@
 """The Set-up page's controls for the modalities: their columns, distances and blanks."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
+import numpy as np
 import streamlit as st
 
 from brise.analysis.remedies import editable_modalities, editable_patchy
@@ -11,6 +13,7 @@ from brise.data.cohort.cohort import AnyCohort, Block, Unused
 from brise.data.columns.column_types import MEASUREMENTS
 from brise.data.kinds import KINDS, PLAIN
 from brise.data.remedies import PROPOSE_AFRESH
+from brise.figures.wrapping import shortened
 from brise.messages import Remedy
 from brise.phrases import counted, listing
 from brise.present import tables
@@ -19,35 +22,36 @@ from brise.stats.geometry.modality import SCALINGS
 from brise.text import visible
 from brise.ui import controls, notices, session, widgets
 
-_BLANKS = {
-    "trim": "Keep the most values: set aside patchy columns, or that subject's block",
-    "drop-subjects": "Drop every subject with a partly filled modality, as the paper did",
-    "shared-cells": "Compare on the cells that both subjects have (gives false findings if one group has more blanks)",
+_WIDTHS, _LONGEST_NAME = (5, 1.8, 2.4, 1.3), 60
+_HELP = {
+    "Modality": "A block of measurements that are present or missing together.",
+    "Kind": "\n\n".join(f"**{one.label}**: {one.advice}" for one in KINDS.values()),
+    "Distance": "\n\n".join(
+        ["How unlike two subjects are.", *(f"**{one.label}**: {one.advice}" for one in DISTANCES.values())]
+    ),
 }
 _MOST_PATCHY = 30  # names that fit in a few lines
-_MOST_LISTED = 150  # columns; with more, a list to choose from in every modality makes the page slow
+_MOST_LISTED = 150  # columns; with more, a chip for each would be too many to read
 
 
 def show(cohort: AnyCohort) -> None:
     controls.section(Topic.MODALITIES)
-    st.caption(
-        "A distance says how unlike two subjects are on one modality. BRISE adds the distances of the modalities "
-        "that both have."
-    )
+    with st.container(gap="xsmall"):
+        for place, heading in zip(st.columns(_WIDTHS), ("Modality", "Kind", "Distance"), strict=False):
+            place.caption(heading, help=_HELP[heading])
+        for block in cohort.blocks:
+            _modality(block, cohort)
     notices.unassigned(cohort)
-    available = [
+    for note in (one for one in cohort.notes if one.kind == "text-not-compared"):
+        notices.note(note)
+
+
+def _available(cohort: AnyCohort) -> list[str]:
+    return [
         name
         for name, one in cohort.dataset.profiles.items()
         if one.type in MEASUREMENTS and cohort.unused.get(name) not in (Unused.DEFINES_GROUPS, Unused.ADJUSTED_FOR)
-    ]
-    available += cohort.dataset.matrices
-    for block in cohort.blocks:
-        _modality(block, cohort, available)
-    if named := listing(cohort.patchy, _MOST_PATCHY):
-        st.caption(widgets.plain(f"Too patchy for a modality, so only the overall test reads them: {named}."))
-    for note in (one for one in cohort.notes if one.kind == "text-not-compared"):
-        notices.note(note)
-    _more_on_modalities(cohort, available)
+    ] + list(cohort.dataset.matrices)
 
 
 def show_without_a_cohort() -> None:
@@ -111,88 +115,91 @@ def _distance_label(distance: str) -> str:
     return name[0].upper() + name[1:]
 
 
-def _modality(block: Block, cohort: AnyCohort, available: list[str]) -> None:
-    spec, name = block.spec, block.spec.name
-    with st.container(border=True):
-        places = st.columns([3, 2.2, 3, 2, 1.8, 1.8], vertical_alignment="bottom")
+def _modality(block: Block, cohort: AnyCohort) -> None:
+    spec, name, kind = block.spec, block.spec.name, KINDS[str(block.spec.kind)]
+    places = st.columns(_WIDTHS, vertical_alignment="center")
+    size = f"{counted(len(spec.columns), 'column')}, {counted(int(np.count_nonzero(block.state)), 'subject')}"
+    size += "" if spec.in_brise else ", overall test only"
+    places[0].markdown(f"**{widgets.plain(shortened(name, _LONGEST_NAME))}** :gray[{size}]")
+    widgets.bound(
+        places[1].selectbox,
+        widgets.plain(f"Kind of {name}"),
+        f"kind of {name}",
+        spec.kind,
+        lambda kind: _edit(cohort, name, kind=kind, distance=None, scaling=None),
+        options=[spec.kind] if block.is_matrix else [one for one in KINDS if one != "text"],
+        label_visibility="collapsed",
+    )
+    suited = kind.distances or [one for one in DISTANCES if DISTANCES[one].metric and one != "diffusion"]
+    widgets.bound(
+        places[2].selectbox,
+        widgets.plain(f"Distance of {name}"),
+        f"distance of {name}",
+        spec.distance,
+        lambda distance: _edit(cohort, name, distance=distance, scaling=None),
+        options=[spec.distance] if block.is_matrix else list(dict.fromkeys([*suited, spec.distance])),
+        format_func=_distance_label,
+        label_visibility="collapsed",
+    )
+    with places[3].popover("Edit", key=f"edit {spec.identity}", on_change="rerun", width="stretch") as editor:
+        if editor.open:
+            _editor(block, cohort)
+
+
+def _editor(block: Block, cohort: AnyCohort) -> None:
+    spec, name, available = block.spec, block.spec.name, _available(cohort)
+    places = st.columns([2, 1, 1])
+    widgets.bound(
+        places[0].text_input, "Name", f"name of {name}", name, lambda text: _edit(cohort, name, name=text.strip())
+    )
+    widgets.bound(
+        places[1].selectbox,
+        "Scaling",
+        f"scaling of {name}",
+        spec.scaling,
+        lambda scaling: _edit(cohort, name, scaling=scaling),
+        options=list(dict.fromkeys([*SCALINGS, spec.scaling])),
+        disabled=block.is_matrix or spec.kind != PLAIN,
+        help="**standard** is by mean and SD, **robust** by median and quartiles, and **log** by ratios.",
+    )
+    widgets.bound(
+        places[2].number_input,
+        "Weight",
+        f"weight of {name}",
+        float(spec.weight),
+        lambda weight: _edit(cohort, name, weight=weight),
+        min_value=0.01,
+        step=0.5,
+        format="%g",
+    )
+    if len(available) <= _MOST_LISTED and not block.is_matrix:
         widgets.bound(
-            places[0].text_input, "Name", f"name of {name}", name, lambda text: _edit(cohort, name, name=text.strip())
+            st.multiselect,
+            "Columns",
+            f"columns of {name}",
+            list(spec.columns),
+            lambda columns: _assign(cohort, name, columns),
+            options=available,
+            wrap=True,
         )
-        kind = KINDS[str(spec.kind)]
+    else:
+        st.text(visible(f"Columns: {listing(spec.columns)}"))
+    if session.current().settings.modalities is None and len(spec.columns) > 1:
+        st.caption(widgets.plain(f"These columns are together because {block.reason}."))
+    for note in cohort.notes:
+        if name in note.about.modalities and not note.warning:
+            notices.note(note, name)
+    if len(cohort.blocks) > 1:
         widgets.bound(
-            places[1].selectbox,
-            "Kind",
-            f"kind of {name}",
-            spec.kind,
-            lambda kind: _edit(cohort, name, kind=kind, distance=None, scaling=None),
-            options=[spec.kind] if block.is_matrix else [one for one in KINDS if one != "text"],
-            help="\n\n".join(f"**{one.label}**: {one.advice}" for one in KINDS.values()),
+            st.checkbox,
+            "Use it in BRISE-c and BRISE-v",
+            f"{name} in BRISE",
+            spec.in_brise,
+            lambda in_brise: _edit(cohort, name, in_brise=in_brise),
+            disabled=cohort.brise_names == [name],
+            help="Each modality splits their subjects into more patterns. The overall test uses every modality.",
         )
-        suited = kind.distances or [one for one in DISTANCES if DISTANCES[one].metric and one != "diffusion"]
-        distances = [spec.distance] if block.is_matrix else list(dict.fromkeys([*suited, spec.distance]))
-        widgets.bound(
-            places[2].selectbox,
-            "Distance",
-            f"distance of {name}",
-            spec.distance,
-            lambda distance: _edit(cohort, name, distance=distance, scaling=None),
-            options=distances,
-            format_func=_distance_label,
-            help="\n\n".join(f"**{one.label}**: {one.advice}" for one in DISTANCES.values()),
-        )
-        widgets.bound(
-            places[3].selectbox,
-            "Scaling",
-            f"scaling of {name}",
-            spec.scaling,
-            lambda scaling: _edit(cohort, name, scaling=scaling),
-            options=list(dict.fromkeys([*SCALINGS, spec.scaling])),
-            disabled=block.is_matrix or spec.kind != PLAIN,
-            help=(
-                "Puts the columns on one scale. **standard**: by mean and SD. **robust**: by median and "
-                "quartiles. **rank**: by order alone. **log**: by ratios."
-            ),
-        )
-        widgets.bound(
-            places[4].number_input,
-            "Weight",
-            f"weight of {name}",
-            float(spec.weight),
-            lambda weight: _edit(cohort, name, weight=weight),
-            min_value=0.01,
-            step=0.5,
-            format="%g",
-        )
-        places[5].button("Remove", key=f"remove {name}", on_click=_assign, args=(cohort, name, []), width="stretch")
-        if len(available) <= _MOST_LISTED and not block.is_matrix:
-            widgets.bound(
-                st.multiselect,
-                "Columns",
-                f"columns of {name}",
-                list(spec.columns),
-                lambda columns: _assign(cohort, name, columns),
-                options=available,
-                wrap=True,
-            )
-        else:
-            st.text(visible(f"{counted(len(spec.columns), 'column')}: {listing(spec.columns)}"))
-        if len(cohort.blocks) > 1:
-            widgets.bound(
-                st.checkbox,
-                "Use it in BRISE-c and BRISE-v",
-                f"{name} in BRISE",
-                spec.in_brise,
-                lambda in_brise: _edit(cohort, name, in_brise=in_brise),
-                disabled=cohort.brise_names == [name],
-                help="Each modality splits their subjects into more patterns. The overall test uses every modality.",
-            )
-        is_proposed = session.current().settings.modalities is None
-        why = f"These columns are together because {block.reason}. " if is_proposed and len(spec.columns) > 1 else ""
-        advice = DISTANCES[spec.distance].advice if spec.distance in DISTANCES and spec.kind == PLAIN else kind.advice
-        st.caption(widgets.plain(f"{counted(int(block.used.sum()), 'subject')}. {why}{advice}"))
-        for note in cohort.notes:
-            if name in note.about.modalities:
-                notices.note(note, name)
+    st.button("Remove this modality", key=f"remove {name}", on_click=_assign, args=(cohort, name, []))
 
 
 def _move(cohort: AnyCohort, available: list[str]) -> None:
@@ -208,8 +215,17 @@ def _move(cohort: AnyCohort, available: list[str]) -> None:
     _assign(cohort, target, list(dict.fromkeys(present + columns)))
 
 
-def _more_on_modalities(cohort: AnyCohort, available: list[str]) -> None:
-    with st.expander("Add a modality, or move columns"), st.form("move", border=False, clear_on_submit=True):
+def more(cohort: AnyCohort) -> None:
+    widgets.folded("Add a modality, or move columns", partial(_moving, cohort))
+    unused = tables.unused(cohort, session.current().settings.runs_overall)
+    widgets.folded("Columns not used", partial(widgets.table, unused, "The columns that are not used, and why"))
+
+
+def _moving(cohort: AnyCohort) -> None:
+    available = _available(cohort)
+    if named := listing(cohort.patchy, _MOST_PATCHY):
+        st.caption(widgets.plain(f"Only the overall test reads these, which have many blanks: {named}."))
+    with st.form("move", border=False, clear_on_submit=True):
         first, second, third = st.columns(3)
         widgets.listed(first.multiselect, "These columns", available, key="move columns")
         second.text_input("and all whose names begin with", key="move start")
@@ -223,13 +239,4 @@ def _more_on_modalities(cohort: AnyCohort, available: list[str]) -> None:
             placeholder="Choose, or type a new name",
         )
         st.form_submit_button("Move", on_click=_move, args=(cohort, available))
-    with controls.section(Topic.BLANKS):
-        widgets.choice(st.radio, "When a subject has only part of a modality", "blanks", _BLANKS)
-        st.caption(
-            "No choice fills in a value, and none looks at the groups. The overall test also reads the values that are "
-            "set aside, but not those of dropped subjects."
-        )
-    unused = tables.unused(cohort, session.current().settings.runs_overall)
-    with st.expander(f"Columns not used ({len(unused):,})"):
-        widgets.table(unused, "The columns that are not used, and why")
     _propose_afresh_button()

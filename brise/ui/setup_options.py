@@ -10,41 +10,43 @@ from brise.ui import controls, session, widgets
 
 # The adaptive test is offered only where loaded settings ask for it.
 _PRIMARY = {
-    "c": ("BRISE-c", "The paper's test. Pools the evidence of all patterns."),
-    "v": ("BRISE-v", "The paper's test of each pair of patterns. Better when a difference shows in only some."),
-    "overall": (
-        "Overall test",
-        "This project's extension, and the usual choice. Uses every subject and variable, tends to find more, and says "
-        "where the groups differ.",
-    ),
-    "adaptive": ("Adaptive test", "This project's other extension, which looks at the distances alone."),
+    "overall": ("Overall test", "Uses every subject and variable, and says where the groups differ. The usual choice."),
+    "c": ("BRISE-c", "Pools the evidence of all patterns."),
+    "v": ("BRISE-v", "Better where a difference shows in only some patterns."),
+    "adaptive": ("Adaptive test", "Looks at the distances alone."),
+}
+_BLANKS = {
+    "trim": "Set that part aside in BRISE, so as to keep the most values",
+    "drop-subjects": "Drop every subject with a partly filled modality, as the paper did",
+    "shared-cells": "Compare on the values that both have (misleads if one group has more blanks)",
 }
 
 
 def show() -> None:
-    controls.section(Topic.TEST)
-    left, right = st.columns([3, 2], gap="large")
+    left, right = st.columns([1, 3], gap="large")
     settings = session.current().settings
     offered = {test: words for test, words in _PRIMARY.items() if test != "adaptive" or settings.runs_adaptive}
+    widgets.setting(
+        left.number_input, "Neighbours (k)", "k", min_value=1, max_value=LARGEST_FREE_K,
+        help="BRISE links each subject to its k most similar subjects in each pattern. The paper recommends 10.",
+    )  # fmt: skip
     widgets.choice(
-        left.radio,
+        right.radio,
         "Primary test, which gives the verdict",
         "primary",
         {test: label for test, (label, _) in offered.items()},
-        captions=[caption for _, caption in offered.values()],
+        horizontal=True,
+        help="\n\n".join(f"**{label}**: {advice}" for label, advice in offered.values()),
     )
     for test in EXTENSIONS:
         if test in offered and test != settings.primary:
-            widgets.setting(left.checkbox, f"Also run {TEST_NAMES[test]}, as a secondary analysis", test)
-    widgets.setting(
-        right.number_input, "Neighbours (k)", "k", min_value=1, max_value=LARGEST_FREE_K,
-        help="Each subject is linked to its k most similar subjects in each pattern. The paper recommends 10.",
-    )  # fmt: skip
-    _expert_options()
+            widgets.setting(right.checkbox, f"Also run {TEST_NAMES[test]}, as a secondary analysis", test)
 
 
-def _expert_options() -> None:
-    with controls.section(Topic.EXPERT):
+def expert_options() -> None:
+    with controls.section(Topic.EXPERT) as section:
+        if not section.open:
+            return
         first, second, third = st.columns(3)
         widgets.setting(
             first.number_input,
@@ -84,3 +86,4 @@ def _expert_options() -> None:
             "Balance the modalities, so that none dominates through its units or its number of columns",
             "balance",
         )
+        widgets.choice(st.radio, "When a subject has only part of a modality", "blanks", _BLANKS)

@@ -14,10 +14,7 @@ from brise.ui import controls, notices, session, setup_design, setup_modalities,
 
 
 def show() -> None:
-    widgets.header(
-        "Set-up",
-        "Decide how to test **before** you see the result. The proposals suit most cohorts, so you can go straight on.",
-    )
+    widgets.header("Set-up", "Choose **before** you see the result. The proposals suit most cohorts.")
     settings, bench = session.current().settings, stages.bench()
     notices.rejected_edit()
     try:
@@ -25,21 +22,20 @@ def show() -> None:
     except InputError as error:
         _without_a_cohort(error)
         return
-    widgets.go("Next: see the result", "results")
-    with st.container():
-        try:
-            require_permutations(settings)
-            with st.spinner("Running the checks"):
-                warnings = setup_warnings(cohort, bench.setups(settings))
-            for warning in filter(_is_settled_here, warnings):
-                notices.check(warning)
-        except InputError as error:
-            notices.refusal(error)
+    setup_modalities.show(cohort)
+    setup_options.show()
     pairs = [one for one in bench.pairs(settings).values() if isinstance(one, Cohort)]
     setup_design.show(cohort.dataset, pairs, each_kind_once({against(one.groups.names): one.notes for one in pairs}))
-    setup_options.show()
-    setup_modalities.show(cohort)
-    widgets.go("See the result", "results")
+    try:
+        require_permutations(settings)
+        with st.spinner("Running the checks"):
+            warnings = setup_warnings(cohort, bench.setups(settings))
+        notices.warnings(filter(_is_settled_here, warnings))
+    except InputError as error:
+        notices.refusal(error)
+    widgets.go("Next: see the result", "results")
+    setup_modalities.more(cohort)
+    setup_options.expert_options()
 
 
 def _is_settled_here(message: Message) -> bool:

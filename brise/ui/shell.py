@@ -1,7 +1,10 @@
 """The frame around every page."""
 
+import threading
 from collections.abc import Callable
 from contextvars import ContextVar
+from functools import cache
+from importlib import import_module
 
 import streamlit as st
 
@@ -28,10 +31,15 @@ _SECTIONS = {
         "plan_a_study": "Plan a study",
     },
 }
-_PRIVACY = (
-    "Your data stays in this computer's memory. Reloading keeps your work. It is dropped two hours after "
-    "you close the tab."
+_SLOW_TO_LOAD = (
+    "scipy.signal",
+    "scipy.optimize",
+    "brise.ui.results_page",
+    "brise.ui.report_page",
+    "brise.report.to_docx",
 )
+_PRIVACY = "Your data stays on this computer."
+_KEEPING = "It is held in memory, survives a reload, and is dropped two hours after you close the tab."
 _DROPPED = (
     "Your earlier work is no longer in memory. BRISE drops it when it is stopped, and two hours after a tab was "
     "closed or put to sleep, or sooner if closed tabs hold much data. Open your files again. If you saved the "
@@ -58,7 +66,7 @@ def run() -> None:
             st.button("Undo", on_click=state.undo, icon=":material/undo:", help="Takes back your last change.")
         if bench := state.bench:
             st.caption(widgets.plain(f"Open: {listing((source.name for source in bench.sources), 3)}"))
-        st.caption(_PRIVACY)
+        st.caption(_PRIVACY, help=_KEEPING)
     if state.was_dropped and current.title in _SECTIONS["Analyse"].values():
         st.warning(_DROPPED)
     if state.toast:
@@ -69,6 +77,14 @@ def run() -> None:
         current.run()
     finally:
         _inside.reset(token)
+    if st.context.url:
+        _warm_up()
+
+
+@cache
+def _warm_up() -> None:
+    """Loads the slow libraries while the first page is being read."""
+    threading.Thread(target=lambda: list(map(import_module, _SLOW_TO_LOAD)), name="brise-warm-up", daemon=True).start()
 
 
 def _dress(title: str) -> None:

@@ -77,7 +77,7 @@ def test_a_demos_result_is_two_clicks_away(visit):
     visitor = visit()
     visitor.clicks("Sepsis")
     visitor.clicks("Skip to the result")
-    visitor.sees("evidence that the groups “sepsis” and “critically ill” differ")
+    visitor.sees("evidence that “sepsis” and “critically ill” differ")
     visitor.clicks("Variables", "tab")
     visitor.sees("The variables behind it")
     visitor.clicks("Subjects", "tab")

@@ -31,7 +31,7 @@ def test_a_live_lesson_shows_results_and_hands_over_a_cohort(visit, page, text):
     visitor.clicks("Analyse one such cohort")
     visitor.sees("Who has which modality")
     visitor.goes_to("Results")
-    visitor.sees("the groups “group = X” and “group = Y” differ")
+    visitor.sees("“group = X” and “group = Y” differ")
 
 
 def test_planning_takes_typed_patterns_or_the_open_cohorts(visit):

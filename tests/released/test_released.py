@@ -1,6 +1,7 @@
 """What a release gave, every later one gives. Results may gain fields, and sentences may be reworded."""
 
 import json
+import re
 
 import numpy as np
 import pytest
@@ -12,6 +13,7 @@ from brise.simulate import draw
 
 RECORDED_ANALYSES, RECORDED_CALLS = recorded("analyses"), recorded("calls")
 WORDING = {"warnings", "notes", "checks", "methods", "findings", "note", "unused_columns", "versions"}
+CLAIM = re.compile(r"^(?:There is (?:strong |not enough )?evidence|It is unclear)|“[^”]+”|p [=<] [\d.e-]+")
 # The adaptive test multiplies in single precision on large cohorts, and processors round that differently.
 TOLERANCE = {"z": 1e-4}
 # The release's intervals were too narrow for skewed and rare values. One may be wider or withheld, never narrower.
@@ -40,6 +42,8 @@ def with_keys_for_names(result):
 def assert_kept(found, released, path=()):
     if path and path[-1] in WORDING:
         assert type(found) is type(released), path
+    elif path[-1:] == ("verdict",):
+        assert CLAIM.findall(found) == CLAIM.findall(released), path
     elif path[-2:] == ("settings", "version"):
         assert found >= released, path  # settings gain fields, and older versions still open
     elif isinstance(released, dict):

@@ -1,6 +1,5 @@
 import io
-import shutil
-import subprocess
+import re
 from dataclasses import replace
 
 import docx
@@ -12,11 +11,12 @@ import pypdf
 import pytest
 
 import brise
-from brise.messages import Message, Severity
-from brise.present.tables import leading_variables
-from brise.report import render, render_table_one, to_docx, to_pdf
-from brise.report.first_page import first_page
-from brise.report.parts import Text
+from brise.analysis.demos import APP_FOLDER, demos
+from brise.figures.places import leading_variables
+from brise.present.methods import references
+from brise.report import render, render_table_one
+from brise.report.document import build_document
+from brise.report.parts import Listing, Text
 
 TABLE = files.cohort(shift=1.5)
 OVERALL = {"primary": "overall", "permutations": 99}
@@ -26,48 +26,61 @@ def pages(pdf):
     return ["".join(page.extract_text().split()) for page in pypdf.PdfReader(io.BytesIO(pdf)).pages]
 
 
-def through_word(parts, folder):
-    if not shutil.which("soffice"):
-        pytest.skip("LibreOffice, which lays out the Word document, is not installed")
-    (folder / "report.docx").write_bytes(to_docx.write(parts))
-    command = ["soffice", f"-env:UserInstallation={folder.as_uri()}/own", "--headless", "--convert-to", "pdf"]
-    subprocess.run([*command, "report.docx"], cwd=folder, check=True, capture_output=True)
-    return (folder / "report.pdf").read_bytes()
+@pytest.fixture(scope="module")
+def liver():
+    demo = demos()[0]
+    return brise.analyse(APP_FOLDER / "assets/demos" / demo.file, replace(demo.settings, strata=("sex",), **OVERALL))
 
 
-def crowded():
-    table = TABLE.rename(columns={"mri_left": "A long label, " * 30, "mri_right": "W" * 200})
-    names = {"case": "Patients with a long name " * 20, "control": "M" * 300}
-    found = files.analysis(table, group_names=names, title="A very long title " * 40, **OVERALL)
-    checks = [
-        Message("made-up", "Something may be wrong. " * 9, severity=Severity.WARNING, title=f"Trouble {number}!")
-        for number in range(20)
-    ]
-    return replace(files.facts(found), checks=checks)
+def test_a_report_is_short_and_numbered_and_the_appendix_comes_on_request(liver, tmp_path):
+    for full in (False, True):
+        liver.write_report(tmp_path / f"{full}.pdf", full=full)
+    brief, whole = (pages((tmp_path / f"{full}.pdf").read_bytes()) for full in (False, True))
+    assert len(brief) <= 6 < len(whole) and "".join(liver.verdict.split()) in brief[0]
+    assert "Appendix" in "".join(whole) and "Appendix" not in "".join(brief)
+    titles = [part.title for part in build_document(files.facts(liver), False) if not isinstance(part, Text)]
+    assert [title.partition(".")[0] for title in titles] == ["Figure 1", "Table 1", "Figure 2", "Figure 3", "Figure 4"]
 
 
-def test_the_first_page_answers_alone():
-    found = files.analysis(TABLE, title="A trial", **OVERALL)
-    [page] = pages(to_pdf.write([first_page(files.facts(found))]))
-    expected = ["A trial", "data.csv", found.verdict, f"AUC {found.separation.auc:.2f}", "held-out", "mri_left"]
-    for piece in [*expected, "BRISE-v (secondary)", "40 in the group “case”", *found.warnings]:
-        assert "".join(piece.split()) in page
+def test_a_variable_has_one_difference_in_the_text_the_table_and_the_figure(liver):
+    row = liver.result.overall.variables.set_index(["variable", "kind"]).loc["bilirubin", "centre"]
+    value, low, high = (f"{one:.1f}" for one in row[["difference", "difference_low", "difference_high"]])
+    assert f"bilirubin was higher (difference {value} mg/dL, 95% CI {low} to {high};" in liver.results_paragraph
+    parts = build_document(files.facts(liver), False)
+    [table] = [part for part in parts if isinstance(part, Listing)]
+    assert f"{value} ({low} to {high}) §" in next(one for one in table.rows if one[0].startswith("bilirubin [mg/dL]"))
+    assert f"{value} ({low} to {high})" in leading_variables(liver.outcome.only.where).panels[1].marks[0].texts
 
 
-@pytest.mark.parametrize("kind", ["pdf", "docx"])
-def test_it_stays_one_page_with_long_names_and_names_every_warning(kind, tmp_path):
-    parts = [first_page(crowded()), Text("heading", "Next")]
-    first, second = pages(to_pdf.write(parts) if kind == "pdf" else through_word(parts, tmp_path))
-    assert second.startswith("Next") and "Thereisevidence" in first and "seemtodifferwhentheydonot" in first
-    assert all(f"Trouble{number}!" in first for number in range(20))
+@pytest.mark.parametrize("demo", [0, 2, 4])
+@pytest.mark.parametrize("primary", ["overall", "c"])
+def test_methods_are_brief_and_cite_what_they_use_and_no_text_has_a_made_up_name(demo, primary):
+    one = demos()[demo]
+    settings = replace(one.settings, modalities=None, primary=primary, permutations=99, overall=True, adaptive=True)
+    found = brise.analyse(APP_FOLDER / "assets/demos" / one.file, settings)
+    methods, works = found.methods_paragraph, references(files.facts(found))
+    assert len(methods.split()) <= 250 and methods.count("\n\n") == 2
+    cited = re.findall(r"\(([A-Z][a-z]+)[^()]* \d{4}\)", methods)
+    assert sorted(cited) == [work.split()[0] for work in works] and "Zhang" in cited
+    text = methods + found.results_paragraph
+    assert not re.search(r"and \d+ more|patchy", text) and not any(
+        check.title in text for check in found.outcome.warnings
+    )
+
+
+def test_one_pattern_gets_no_chart_of_one_bar():
+    found = files.analysis(TABLE.dropna(), **OVERALL)
+    titles = [part.title for part in build_document(files.facts(found), False, full=True) if not isinstance(part, Text)]
+    assert not any("pair" in title and "Figure" in title for title in titles) and found.figures["contributions"]
 
 
 def test_table_one_is_a_real_table_in_word_under_its_modalities():
     found = files.analysis(TABLE, **OVERALL)
     [table], frame = docx.Document(io.BytesIO(render_table_one(files.facts(found), "docx"))).tables, found.table_one()
     rows = [[cell.text for cell in row.cells] for row in table.rows]
-    assert rows[0] == list(frame.columns[1:])
-    assert [row[0] for row in rows if len(set(row)) == 1] == list(frame["Modality"].unique())
+    assert rows[0] == [*frame.columns[1:4], "Missing", "Difference (95% CI)", "p, adjusted"]
+    assert sum(len(set(row)) == 1 for row in rows) == frame["Modality"].nunique()
+    assert not any(" more" in row[0] or row[-1] == "1" for row in rows)
     assert [row[:3] for row in rows[1:] if len(set(row)) > 1] == frame.iloc[:, 1:4].to_numpy().tolist()
 
 
@@ -88,7 +101,7 @@ def test_variables_go_by_their_labels_and_groups_by_their_values(tmp_path):
     table = pd.DataFrame({"arm": [0, 1] * 30, "gl": [place % 7 + 9.5 * (place % 2) for place in range(60)]})
     table.to_stata(tmp_path / "a.dta", write_index=False, variable_labels={"gl": "Glucose"})
     found = brise.analyse(tmp_path / "a.dta", brise.Settings(group="arm", primary="overall", permutations=99))
-    assert leading_variables(found.outcome.only)["Variable"].tolist() == ["Glucose (gl)"]
+    assert leading_variables(found.outcome.only.where).y.labels == ["Glucose (gl)"]
     assert "Glucose (gl) was lower" in found.results_paragraph
     assert "30 with “arm = 0” and 30 with “arm = 1”" in found.results_paragraph
     footer = docx.Document(io.BytesIO(render(files.facts(found), "docx"))).sections[0].footer

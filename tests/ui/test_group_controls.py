@@ -127,7 +127,7 @@ def test_each_cell_has_its_pairs_numbers_and_opens_it_with_choices_of_its_own():
         assert label.endswith(f"AUC {row.auc:.2f}, p = {row.pvalue_adjusted:.3g}")
         assert ("Differs" in label) == row.differs == ("severe" in label)
     cell(app, "mild", "severe").click().run()
-    assert says(app, "the groups “mild” and “severe” differ") and says(app, "(primary), unadjusted")
+    assert says(app, "“mild” and “severe” differ") and says(app, "(primary), unadjusted")
     app.session_state[state.scoped("results tab")] = "Contributions"
     assert find(app.run().radio, "Statistic").value == "c"
     find(app.selectbox, "Pair of groups").select("1. mild against none").run()
@@ -140,7 +140,7 @@ def test_a_button_in_a_pair_changes_all_pairs_and_keeps_that_one_open():
     find(app.button, "Run the overall test for every pair").click().run()
     state = app.session_state["session"]
     assert all(one.result.overall for one in files.analysed(state.bench, state.settings).outcome.contrasts)
-    assert says(app, "the groups “none” and “severe” differ") and groups_of(app) == {"all_pairs": True}
+    assert says(app, "“none” and “severe” differ") and groups_of(app) == {"all_pairs": True}
     app.switch_page("pages/setup.py").run()
     assert says(app.switch_page("pages/results.py").run(), "some of the 4 groups differ")
 

@@ -117,7 +117,7 @@ def _warnings(
 
 
 def _cannot_be_compared(refusal: Message) -> Message:
-    return replace(refusal, kind=PAIR_REFUSED, severity=Severity.WARNING, title="A pair cannot be compared")
+    return replace(refusal, kind=PAIR_REFUSED, severity=Severity.WARNING, title="Two of the groups cannot be compared")
 
 
 def of_all_pairs(cells: list[Cell], joint: JointTests, asked: Settings) -> list[Message]:

@@ -1,7 +1,6 @@
 """Columns that were misread, or that should not be compared."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -36,9 +35,7 @@ _MOST_CONFIRMED_AT_ONCE = 3  # one click may blank only values that its label na
 
 
 def warnings_from_reading(setup: Setup) -> Iterator[Message]:
-    for note in setup.cohort.dataset.notes + setup.cohort.notes:
-        if note.warning:
-            yield replace(note, title=note.title or "Reading the data")
+    yield from (note for note in setup.cohort.dataset.notes + setup.cohort.notes if note.warning)
 
 
 def suspect_codes(setup: Setup) -> Iterator[Message]:
@@ -66,7 +63,7 @@ def suspect_codes(setup: Setup) -> Iterator[Message]:
         "suspect-codes",
         " ".join(sentences),
         severity=Severity.WARNING,
-        title="Possible missing-value codes",
+        title="Some values may mean missing",
         advice="If they mean missing, confirm that.",
         about=About(columns=tuple(dict.fromkeys(one.column for one in suspects))),
         remedies=tuple(remedies),
@@ -98,7 +95,7 @@ def lost_measurements(setup: Setup) -> Iterator[Message]:
         "measurements-not-read",
         f"These look like measurements, but are not compared: {reasons}.",
         severity=Severity.WARNING,
-        title="Measurements that could not be read",
+        title="Some measurements could not be read",
         advice="To compare one, write it in the file as one number a cell, all in one unit.",
         about=About(columns=names),
         remedies=tuple(remedies),
@@ -121,11 +118,10 @@ def restating_the_group(setup: Setup) -> Iterator[Message]:
     if found:
         yield Message(
             "restates-group",
-            f"Each of these tells the groups apart almost perfectly: {listing(found)}.",
+            f"The groups hardly overlap in {listing(found)}.",
             severity=Severity.WARNING,
-            title="A column all but restates the group",
-            advice="If it is another coding of the group, or was used to define it, the finding is circular. "
-            "Leave it out.",
+            title=f"{listing(found, 3)} {'separates' if len(found) == 1 else 'separate'} the groups almost perfectly",
+            advice="Was it used to define them? Then the finding is circular, so leave it out.",
             about=About(columns=found),
             remedies=(_leave_out(found),),
         )
@@ -174,9 +170,8 @@ def outcomes(setup: Setup) -> Iterator[Message]:
             "outcome-columns",
             " ".join(said),
             severity=Severity.WARNING,
-            title="Outcomes among the measurements",
-            advice="They often differ just because of how the groups were defined. Leave them out unless you mean "
-            "to compare them.",
+            title="Some columns look like outcomes",
+            advice="Outcomes often differ by definition. Leave them out, unless you mean to compare them.",
             about=About(columns=found),
             remedies=(_leave_out(found),),
         )

@@ -60,8 +60,8 @@ def find_undeclared(cohort: Cohort) -> list[Message]:
 def _pairing(column: Column) -> Message:
     return Message(
         "undeclared-matching",
-        f"Most values of '{column.name}' tie one subject of a group to one or more of the other, as the numbers of "
-        "matched pairs or sets do. The test takes these subjects for unrelated people.",
+        f"Subjects of both groups share values of '{column.name}', as matched pairs or sets do. The test treats them "
+        "as unrelated people.",
         severity=Severity.WARNING,
         title="The study looks matched",
         advice="If they were matched, or are the same people twice, the p-value is wrong until they are compared "
@@ -78,7 +78,7 @@ def _nested(column: Column, how: Nesting, cohort: Cohort) -> Message:
     return Message(
         "undeclared-clusters",
         f"Each of the {len(column.distinct):,} values of '{column.name}' occurs in one group only, as with whole "
-        "wards, clinics or families. The test takes subjects who share one for unrelated people.",
+        "wards, clinics or families. The test treats their members as unrelated people.",
         severity=warn_if(how is not Nesting.POSSIBLE),
         title="The study may be clustered" if how is Nesting.POSSIBLE else "The study looks clustered",
         advice="If they belong together, false findings are likely until each cluster counts as a whole. Subtypes of "
@@ -92,7 +92,7 @@ def more_alike_than_chance(contrast: Contrast) -> Iterator[Message]:
     result, is_matched = contrast.result, contrast.cohort.matched is not None
     if not result.apart:
         return
-    said = ["Subjects are closer to the other group than shuffled labels make them. That is no difference."]
+    said = ["Subjects resemble the other group more than chance would give. That is not a difference."]
     said += [
         f"It is why {TEST_NAMES[test]} has a small p-value, which is {p_text(pvalue)} without it."
         for test, pvalue in result.apart.items()
@@ -103,7 +103,7 @@ def more_alike_than_chance(contrast: Contrast) -> Iterator[Message]:
         "more-alike-than-chance",
         " ".join(said),
         severity=Severity.WARNING,
-        title="More alike than chance",
+        title="The groups are more alike than chance",
         advice=f"{question}? Name the column that says who belongs together, or adjust for what they were matched on.",
         remedies=(Remedy.of("Name the matched sets", "matched"), CHOOSE_STRATA),
     )
@@ -130,7 +130,7 @@ def balance(contrast: Contrast) -> Iterator[Message]:
         "poor-balance",
         text,
         severity=warn_if(len(poor)),
-        title="Balance after adjusting",
+        title="The groups are still unbalanced after adjusting" if len(poor) else "Balance after adjusting",
         advice="Report the balance. Adjust for fewer columns, or compare only subjects in the range that both groups "
         "cover.",
         remedies=(CHOOSE_STRATA,),
@@ -170,7 +170,7 @@ def unshared_blocks(contrast: Contrast) -> Iterator[Message]:
         "unshared-blocks",
         text,
         severity=warn_if(unshared > _TOLERABLE_UNSHARED * recorded),
-        title="What partners do not share",
+        title="Some blocks were measured in only one partner",
         advice="A difference in those blocks cannot show. Report how many there were.",
         about=About(modalities=tuple(counts)),
         remedies=(CHOOSE_MODALITIES,),

@@ -68,7 +68,7 @@ def _balance(setup: Setup) -> Iterator[Message]:
         kind,
         f"{name} makes up {percent(share)} of a typical distance, so the others barely count where it is shared.",
         severity=Severity.WARNING,
-        title=title,
+        title=f"{name} outweighs the other modalities",
         advice=advice,
         about=About(modalities=(name,)),
         remedies=tuple(remedies),
@@ -90,9 +90,9 @@ def ties(contrast: Contrast) -> Iterator[Message]:
         return
     found_ties = Message(
         kind,
-        f"In {percent(tied / searches)} of the searches for neighbours, a tie runs past place k.",
+        f"In {percent(tied / searches)} of the searches for neighbours, more than k subjects are equally near.",
         severity=warn_if(tied > searches / 2),
-        title=title,
+        title="Many subjects have equal values" if tied > searches / 2 else title,
         advice="Tied neighbours share their scores, so the permutation p-value stays right, but power falls. Merge "
         "modalities of one or two categories into larger ones.",
         remedies=(CHOOSE_MODALITIES,),

@@ -53,7 +53,7 @@ def patterns_by_group(setup: Setup) -> Iterator[Message]:
         kind,
         text,
         severity=Severity.WARNING,
-        title=title,
+        title="One group was measured differently",
         advice="The tests do not count that as a difference, but it can mislead them if values also decide who is "
         "measured. Find out why it is so, and report it.",
     )
@@ -68,9 +68,9 @@ def values_and_missingness(setup: Setup) -> Iterator[Message]:
         modality, text = doubt
         yield Message(
             kind,
-            f"{text} The test's assumption is in doubt.",
+            f"{text} That can mislead BRISE.",
             severity=Severity.WARNING,
-            title=title,
+            title="Values seem to decide who was measured",
             advice="Ask why the modality was measured in each group. Adjust for the site or the reason if you have "
             "it, or repeat the test without that modality.",
             about=About(modalities=(modality,)),
@@ -119,9 +119,6 @@ def who_was_measured(test: Overall | None) -> str:
     drivers = test.drivers if test else {}
     if not drivers:
         return ""
-    links = "; ".join(f"{modality} with {listing(names, 3)}" for modality, names in list(drivers.items())[:_MOST_NAMED])
+    links = "; ".join(f"{listing(names, 3)} for {modality}" for modality, names in list(drivers.items())[:_MOST_NAMED])
     more = f"; and so on for {len(drivers) - _MOST_NAMED} more" if len(drivers) > _MOST_NAMED else ""
-    return (
-        f"Who was measured goes with recorded values ({links}{more}). The overall test counts a difference only as "
-        "far as that cannot explain it."
-    )
+    return f"Some recorded values predict who was measured ({links}{more}). The overall test allows for that."

@@ -17,7 +17,7 @@ def each_kind_once(of_pairs: dict[str, list[Message]]) -> list[Message]:
     by_kind: dict[tuple[str, str], list[tuple[str, Message]]] = defaultdict(list)
     for pair, messages in of_pairs.items():
         for message in messages:
-            by_kind[message.kind, message.title].append((pair, message))
+            by_kind[message.kind, message.severity.value].append((pair, message))
     return [told for alike in by_kind.values() for told in _told_once(alike, len(of_pairs))]
 
 
@@ -34,7 +34,7 @@ def _told_once(alike: list[tuple[str, Message]], compared: int) -> list[Message]
         check = replace(check, text=f"{first}: {check.text}")
         if others := [pair for pair in dict.fromkeys(pair for pair, _ in own) if pair != first]:
             whose = "every other pair" if len(others) == compared - 1 > 1 else in_a_row(others, MOST_PAIRS)
-            check = _followed_by(check, f"There is a like {check.severity.value} for {whose}.")
+            check = _followed_by(check, f"The same goes for {whose}.")
         told.append(check)
     return told
 

@@ -20,7 +20,7 @@ from brise.stats.design.patterns import best_to_leave_out, comparable, in_mixed_
 # Both say what BRISE-c and BRISE-v rest on, and are shown beside their p-values.
 POOR_OVERLAP, OUTSIDE_BRISE = OF_BRISE = ("poor-overlap", "outside-brise")
 _TOLERABLE_LOSS = 0.15  # of either group; the rare patterns of an ordinary cohort cost less
-_TITLE = "Blanks inside modalities"
+_TITLE = "Some values are set aside because of blanks"
 _ENOUGH_USED = 0.8  # of the recorded values; stray blanks alone seldom cost a fifth
 
 
@@ -42,7 +42,7 @@ def find_poor_overlap(cohort: Cohort, settings: Settings) -> Message | None:
         f"BRISE-c and BRISE-v cannot compare the {counted(int(lost.sum()), 'subject')} whose set of modalities hardly "
         "anyone in the other group has.",
         severity=warn_if(settings.primary != "overall"),
-        title="Patterns and groups barely overlap",
+        title="The groups have different modalities",
         advice="No single change wins them back.",
     )
     places, _ = best_to_leave_out(cohort.used, cohort.in_x, at_least)
@@ -131,7 +131,7 @@ def blanks_inside_modalities(setup: Setup) -> Iterator[Message]:
             "Subjects are compared on the cells that both have. If one group has more blanks, or other ones, "
             "that alone can look like a difference.",
             severity=Severity.WARNING,
-            title=_TITLE,
+            title="Unequal blanks can look like a difference",
             advice="Confirm the result with the blanks set aside.",
             remedies=(Remedy.of("Set the blanks aside", "blanks", "trim"),),
         )

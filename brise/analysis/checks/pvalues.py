@@ -74,7 +74,7 @@ def borderline(pvalue: float, alpha: float, error: float, count: int) -> Iterato
             "borderline-pvalue",
             "The p-value is so near the level that other shuffles could put it on the other side.",
             severity=Severity.WARNING,
-            title="A borderline p-value",
+            title="The p-value is borderline",
             advice="Use more permutations, and do not try other seeds.",
             remedies=_more_permutations(count, alpha),
         )
@@ -113,7 +113,7 @@ def chi_square_against_permutation(contrast: Contrast) -> Iterator[Message]:
         "chi-square-agreement",
         " ".join(apart) or "For BRISE-c and BRISE-v, both kinds of p-value lead to the same conclusion.",
         severity=warn_if(apart),
-        title="Chi-square against permutation",
+        title=f"The chi-square and permutation p-values {'disagree' if apart else 'agree'}",
         advice="Go by the permutation p-value, which needs no approximation.",
     )
     yield about_brise(found, contrast.settings)

@@ -126,7 +126,7 @@ def contradicting_effects(contrast: Contrast) -> Iterator[Message]:
             f"In standard deviations, “{x}” minus “{y}”{unadjusted}: {listing(found, _MOST_NAMED)}. Sorting subjects "
             "by what was measured can make such an effect, if these values helped to decide it.",
             severity=Severity.WARNING,
-            title="An effect within patterns contradicts the pooled one",
+            title="A difference appears only within patterns",
             advice="Do not report it as a difference between the groups until you know how subjects were chosen.",
         )
 

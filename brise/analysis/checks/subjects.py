@@ -50,12 +50,12 @@ def left_out(setup: Setup) -> Iterator[Message]:
     if by_strata + without_stratum > by_patterns and cohort.adjusters:
         way, remedy = "adjust for less" if cohort.covariates else "use fewer or coarser strata", CHOOSE_STRATA
     else:
-        way, remedy = "merge or leave out patchy modalities", CHOOSE_MODALITIES
+        way, remedy = "merge or leave out modalities that few subjects have", CHOOSE_MODALITIES
     yield Message(
         "subjects-left-out",
         text,
         severity=warn_if(analysed < (1 - _TOLERABLE_SHARE) * (grouped - unmeasured)),
-        title="Who was left out",
+        title=f"{counted(grouped - analysed, 'subject')} left out" if analysed < grouped else "Nobody was left out",
         advice=f"The result speaks only for those analysed. To keep more, {way}.",
         remedies=(remedy,),
     )

@@ -213,7 +213,9 @@ def groups_by_value(column: Column, sides: Sequence[str | tuple[str, ...]], way_
         where = "both groups" if len(groups) == 2 else "two groups"
         text = f"A value of '{column.name}' is in {where}. Give each value to one group."
         raise refusal("level-in-both-groups", text, way_out, columns=[column.name])
-    return groups
+    plain = [one._replace(name=one.name.removeprefix(f"{column.name} = ")) for one in groups]
+    is_telling = any(short.name == one.name for short, one in zip(plain, groups, strict=True))
+    return plain if is_telling else groups  # beside "Control", "AD" needs no "diagnosis = "
 
 
 def _group_of(column: Column, side: str | tuple[str, ...], way_out: Remedy) -> Group:
@@ -247,9 +249,6 @@ def choose_several(dataset: Dataset, settings: CohortSettings, notes: list[Messa
         )
         raise refusal("number-of-groups", text, remedies.CHOOSE_AMONG, remedies.CHOOSE_GROUP, columns=[column.name])
     names, members = zip(*groups_by_value(column, sides, remedies.CHOOSE_AMONG), strict=True)
-    plain = tuple(name.removeprefix(f"{column.name} = ") for name in names)
-    if any(short == name for short, name in zip(plain, names, strict=True)):
-        names = plain  # beside "cleveland", "va" needs no "site = "
     return Groups(column, names, members, _reference(column, names, members, settings.reference))
 
 

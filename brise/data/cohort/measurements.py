@@ -177,7 +177,7 @@ def _require_something_of_each_file(dataset: Dataset, unused: dict[str, str]) ->
 def _one_group_notes(unused: dict[str, str]) -> list[Message]:
     names = tuple(name for name, why in unused.items() if why is Unused.ONE_GROUP)
     text = f"Left out, as only one group has values and there is nothing to compare them with: {listing(names)}."
-    keep = Remedy.of("Use them all the same", "include", names)
+    keep = Remedy.of("Keep these columns", "include", names)
     return [note("columns-of-one-group", text, keep, columns=names)] if names else []
 
 

@@ -111,3 +111,8 @@ def _members() -> dict[str, list[str]]:
         for term in dict.fromkeys(map(_essence, members)):
             families.setdefault(term, []).append(family)
     return families
+
+
+def is_made_up(name: str) -> bool:
+    """Whether it only points at its columns, as "age and 7 more" does. A manuscript has no use for such a name."""
+    return bool(re.search(r" and ([\d,]+ more|others)$", name))

@@ -270,5 +270,15 @@ def _profiles(columns: list[Column], settings: TableSettings) -> dict[str, Profi
     orders = {
         require_name(name, names, "an ordered column", "orders"): order for name, order in settings.orders.items()
     }
+    if units := {name.casefold(): unit for name, unit in settings.units.items()}:
+        for name in units.keys() - {column.source_name.casefold() for column in columns}:
+            require_name(name, names, "a column with a unit", "units")
+        columns = [
+            _in_unit(one, units.get(one.name.casefold(), units.get(one.source_name.casefold()))) for one in columns
+        ]
     survey(columns)
     return {column.name: profile(column, types.get(column.name), orders.get(column.name)) for column in columns}
+
+
+def _in_unit(column: Column, unit: str | None) -> Column:
+    return replace(column, label=f"{column.label.partition('[')[0].strip()} [{unit}]".strip()) if unit else column

@@ -30,7 +30,7 @@ from brise.stats.overall.views import (
 from brise.stats.results import Joint, Overall
 from brise.stats.study import Study
 from brise.stats.subjects import Subjects
-from brise.types import Bools, Floats, Progress, Seed
+from brise.types import Bools, Floats, Progress, Seed, silent
 
 # Each view's weight, and what it looks at, for readers of a report.
 VIEWS = {
@@ -104,6 +104,11 @@ def overall_test(study: Study, permutations: int, rng: Seed, progress: Progress)
         light=any(shape.is_sketched for shape in views.comparison.shapes),
         left_out=(*left_out, *(name for name in matrices if name not in set(variables["modality"]) | set(left_out))),
     )
+
+
+def overall_pvalue(study: Subjects, permutations: int, rng: Seed) -> float:
+    """For simulations, which need none of the tables."""
+    return _shuffled(Views.of(Comparison.of(study)), permutations, rng, silent)[0].pvalue
 
 
 def joint_test(subjects: Subjects, trend: bool, permutations: int, rng: Seed, progress: Progress) -> Joint:

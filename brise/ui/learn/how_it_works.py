@@ -4,6 +4,7 @@ import numpy as np
 import streamlit as st
 
 from brise.figures import evidence, lessons
+from brise.figures.chart import Chart
 from brise.phrases import p_phrase
 from brise.simulate.toy import NAMES, Toy, toy
 from brise.ui import widgets
@@ -13,18 +14,18 @@ _STEPS = ("1. Subjects", "2. Patterns", "3. Neighbours", "4. Ranks", "5. Shuffli
 
 
 def show() -> None:
-    widgets.header(
-        "How it works",
-        "The whole test on twelve simulated subjects. Go through the steps, and move the sliders at any of them.",
-    )
-    first, second, third = st.columns(3)
-    gap = live.slider(first, "Gap between the groups", 0.0, 4.0, 2.0, 0.25)
-    k = live.slider(second, "Neighbours (k)", 1, 5, 3, 1)
-    made = toy(gap, k, live.slider(third, "Draw other subjects", 1, 20, 1, 1))
-    step = _STEPS.index(st.radio("Step", _STEPS, horizontal=True, key="lesson step", persist_state="session"))
-    (_subjects, _patterns, _neighbours, _ranks, _shuffling, _pvalue)[step](made)
-    live.hand_over(lambda: made.sample)
-    widgets.go("Next lesson: why not drop or impute", "drop_or_impute", primary=False)
+    point, controls = live.layout("How it works", "The whole test on twelve simulated subjects, in six steps.")
+    step = _STEPS.index(controls.radio("Step", _STEPS, key="lesson step", persist_state="session"))
+    gap = live.slider(controls, "Gap between the groups", 0.0, 4.0, 2.0, 0.25)
+    k = live.slider(controls, "Neighbours (k)", 1, 5, 3, 1)
+    made = toy(gap, k, live.slider(controls, "Draw other subjects", 1, 20, 1, 1))
+    with point:
+        (_subjects, _patterns, _neighbours, _ranks, _shuffling, _pvalue)[step](made)
+    live.hand_over(lambda: made.sample, "drop_or_impute")
+
+
+def _chart(chart: Chart) -> None:
+    widgets.chart(chart, "toy", compact=True)
 
 
 def _within(made: Toy, in_x: np.ndarray) -> str:
@@ -35,75 +36,65 @@ def _within(made: Toy, in_x: np.ndarray) -> str:
 
 
 def _subjects(made: Toy) -> None:
-    live.notice(
-        "Four subjects have no scan. Dropping them loses a third of the study, and we do not know how high to "
-        "draw them."
-    )
-    widgets.chart(
+    st.markdown("Four subjects have no scan. Dropping them would lose a third of the study.")
+    _chart(
         lessons.toy_points(
             made, "Twelve subjects", "Each has a blood test, and eight have a scan too.", made.sample.in_x
-        ),
-        "toy",
+        )
     )
 
 
 def _patterns(made: Toy) -> None:
-    live.notice(
+    st.markdown(
         "Two subjects with a scan are compared on both measurements. Any other two are compared on the blood "
         "test alone."
     )
-    widgets.chart(
+    _chart(
         lessons.toy_points(
             made, "Two patterns", "The groups play no part in this step.", made.sample.in_x, by_pattern=True
-        ),
-        "toy",
+        )
     )
 
 
 def _neighbours(made: Toy) -> None:
-    live.notice(
-        "A subject picks its k nearest **in each pattern**; the nearest scores k, the next k − 1. With a wide "
-        "gap, the high scores go to its own group."
+    st.markdown(
+        "Each subject picks its k nearest **in each pattern**. The nearest scores k, the next k − 1, and so on."
     )
     subject = st.select_slider("Subject", NAMES, key="lesson subject", persist_state="session")
     caption = "Across the dashed line, only the left-to-right distance counts."
-    widgets.chart(
+    _chart(
         lessons.toy_points(
             made, f"The neighbours of {subject}, with their scores", caption, made.sample.in_x, NAMES.index(subject)
-        ),
-        "toy",
+        )
     )
 
 
 def _ranks(made: Toy) -> None:
-    live.notice(
+    st.markdown(
         f"The wider the gap, the more of the weight lies inside the two squares. {_within(made, made.sample.in_x)}"
     )
-    widgets.chart(
-        lessons.toy_ranks(made, "Two subjects' rank is the mean of the scores that they give each other."), "toy"
-    )
+    _chart(lessons.toy_ranks(made, "Two subjects' rank is the mean of the scores that they give each other."))
 
 
 def _shuffling(made: Toy) -> None:
     number = live.slider(st, "Shuffle (0 is the real labels)", 0, made.labellings.shape[1] - 1, 150, 1)
     in_x = made.labellings[:, number]
-    live.notice(
+    st.markdown(
         "The points and ranks stay, and colours swap only within a pattern: the bottom row always has two of "
         f"each. {_within(made, in_x)}"
     )
-    widgets.chart(
+    _chart(
         lessons.toy_points(
             made, f"Shuffle {number}", "If the groups are alike, every shuffle is as likely as the real labels.", in_x
-        ),
-        "toy",
+        )
     )
 
 
 def _pvalue(made: Toy) -> None:
     test, count = made.result.c, made.labellings.shape[1]
-    live.notice(
-        f"BRISE-c measures how far the two sums are from their average over the shuffles. Of all {count} labellings, "
-        f"{round(test.pvalue * count)} reach the real one's value, so **{p_phrase(test.pvalue)}**. Close the gap "
+    st.markdown(
+        f"BRISE-c measures how far the two sums are from their average over the shuffles. Of all {count} shuffles, "
+        f"{round(test.pvalue * count)} are as far as the real labels, so **{p_phrase(test.pvalue)}**. Close the gap "
         "and watch it rise."
     )
-    widgets.chart(evidence.null_distribution(test, "BRISE-c"), "toy")
+    _chart(evidence.null_distribution(test, "BRISE-c"))

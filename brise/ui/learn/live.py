@@ -1,7 +1,10 @@
 """Simulations that show their first runs at once and sharpen as more come in."""
 
+import threading
 import time
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -15,50 +18,67 @@ from brise.simulate.cohorts import Sample
 from brise.types import Floats
 from brise.ui import downloads, session, widgets
 
-RUNS = 200  # enough to place a 5% rate within about three points
-
-
-def notice(text: str) -> None:
-    st.info(f"**What to notice.** {text}")
+_FEWEST, _MOST_BATCHES, _MOST_KEPT = 5, 16, 200
+_FIRST_WAIT, _LATER_WAIT = 0.3, 1.5  # seconds between drawings
 
 
 def slider(place: Any, label: str, low: float, high: float, start: float, step: float) -> Any:
     return place.slider(label, low, high, start, step, key=f"lesson {label} {low} {start}", persist_state="session")
 
 
+def layout(title: str, purpose: str) -> tuple[Any, Any]:
+    """The place of the lesson's point, and that of its controls beside it."""
+    widgets.header(title, purpose)
+    point, controls = st.columns([5, 2], gap="medium")
+    return point, controls
+
+
+@dataclass
+class _Runs:
+    found: list[Floats] = field(default_factory=list)
+    adding: threading.Lock = field(default_factory=threading.Lock)
+
+
+@lru_cache(_MOST_KEPT)
+def _shared(inputs: Hashable) -> _Runs:
+    """Visitors who choose alike share one simulation."""
+    return _Runs()
+
+
 def simulate(
     place: Any,
-    lesson: str,
     inputs: Hashable,
-    one_run: Callable[[int], Floats],
+    batch: int,
+    next_run: Callable[[Sequence[Floats]], Floats],
     draw: Callable[[Floats], tuple[Chart, str]],
+    is_private: bool = False,
 ) -> None:
-    """`draw` gets the runs so far, stacked, and returns a chart and a sentence. Runs outlast a page switch."""
-    kept = session.current().lessons
-    if lesson not in kept or kept[lesson][0] != inputs:
-        kept[lesson] = (inputs, {})
-    runs: dict[int, Floats] = kept[lesson][1]
-    sentence, picture, wait = place.empty(), place.empty(), 0.3
-    left, right = place.columns([6, 1], vertical_alignment="bottom")
-    status, paused = left.empty(), right.toggle("Pause", key=f"pause {lesson}")
+    """`batch` runs take a few seconds. `draw` gets the runs so far, stacked, and returns a chart and a sentence."""
+    lessons = session.current().lessons
+    runs = lessons.setdefault(("runs", inputs), _Runs()) if is_private else _shared(inputs)
+    wanted, wait = lessons.get(inputs, batch), _FIRST_WAIT
+    sentence, picture, status = place.empty(), place.empty(), place.empty()
     while True:
         until = time.monotonic() + wait
-        while not runs or (not paused and len(runs) < RUNS and time.monotonic() < until):
-            number = len(runs)
-            runs[number] = one_run(number)
-            status.progress(len(runs) / RUNS, f"{len(runs)} of {RUNS} simulated cohorts")
-        found = np.array(list(runs.values()))
-        status.progress(len(found) / RUNS, f"{len(found)} of {RUNS} simulated cohorts")
+        with runs.adding:
+            while len(runs.found) < _FEWEST or (len(runs.found) < wanted and time.monotonic() < until):
+                runs.found.append(next_run(runs.found))
+        found = np.array(runs.found[:wanted])
         chart, text = draw(found)
-        sentence.markdown(f"**So far.** {widgets.plain(text)}")
+        sentence.markdown(f"**{widgets.plain(text)}**")
         with picture.container():
-            widgets.chart(chart, f"{lesson} {len(found)}")
-        if paused or len(found) >= RUNS:
-            return
-        wait = min(2 * wait, 3)
+            widgets.chart(chart, f"lesson {len(found)}", compact=True)
+        if len(found) == wanted:
+            break
+        status.progress(len(found) / wanted, f"{len(found)} of {wanted} simulated studies")
+        wait = _LATER_WAIT
+    with status.container(horizontal=True, vertical_alignment="center"):
+        st.caption(f"From {wanted} simulated studies.", width="content")
+        if wanted < _MOST_BATCHES * batch:
+            st.button("Simulate more", type="tertiary", on_click=lambda: lessons.update({inputs: 2 * wanted}))
 
 
-def hand_over(make: Callable[[], Sample]) -> None:
+def hand_over(make: Callable[[], Sample], next_lesson: str = "") -> None:
     """One of the lesson's cohorts, for the main pages or as an exercise."""
 
     def csv(sample: Sample) -> bytes:
@@ -66,6 +86,8 @@ def hand_over(make: Callable[[], Sample]) -> None:
 
     state = session.current()
     with st.container(horizontal=True):
+        if next_lesson:
+            widgets.go("Next lesson", next_lesson)
         if st.button("Analyse one such cohort", help="Opens it on the main pages, in place of any data that is open."):
             sample = make()
             specs = tuple(
@@ -74,11 +96,10 @@ def hand_over(make: Callable[[], Sample]) -> None:
                 )
                 for name, values in sample.modalities.items()
             )
-            state.uploader += 1
             state.open(
                 [Source("simulated.csv", csv(sample))],
                 Settings(group="group", modalities=specs, balance=False),
                 "Simulated data, from a lesson.",
             )
             st.switch_page(widgets.page_file("missingness"))
-        downloads.offer("Download one as an exercise", lambda: csv(make()), "simulated.csv", "text/csv")
+        downloads.offer("Download one", lambda: csv(make()), "simulated.csv", "text/csv")

@@ -9,29 +9,21 @@ from brise.figures.across_groups import across_the_groups
 from brise.present.pairs import comparisons, comparisons_remark, subjects_by_group, subjects_remark
 from brise.present.verdict import assumption, verdict, which_pairs
 from brise.ui import notices, stages, widgets
-from brise.ui.results import first_screen, pair_grid, variables_tab
+from brise.ui.results import checks_tab, first_screen, pair_grid, variables_tab
 
 _LONGEST_ABOVE = 360  # characters, or three lines; more would push the matrix off the screen, and so follow it
 
 
 def show(outcome: Outcome) -> None:
     with st.container(gap="xsmall", key="first-screen"):
-        first_screen.headline(verdict(outcome))
+        first_screen.headline(verdict(outcome), assumption(outcome.settings))
         sentences, above = " ".join(which_pairs(outcome)), st.empty()
-        first_screen.warnings(outcome.checks)
+        notices.warnings(outcome.checks)
+        checks_tab.passed(outcome.checks)
         if outcome.trend:
             stages.kept_chart("across the groups", outcome, lambda: across_the_groups(outcome), compact=True)
         pair_grid.show(outcome)
         (above if len(sentences) <= _LONGEST_ABOVE else st).markdown(widgets.plain(sentences))
-
-
-def _checks(outcome: Outcome) -> None:
-    for check in outcome.checks:
-        notices.check(check)
-    if not any(check.warning for check in outcome.checks):
-        st.markdown(":material/check: No check gave a warning, for any pair.")
-    st.markdown(f"**What no check can prove.** {assumption(outcome.settings)}")
-    st.caption("Each pair's own result has all its checks.")
 
 
 def _variables(outcome: Outcome) -> None:
@@ -49,7 +41,6 @@ def _in_numbers(outcome: Outcome) -> None:
 
 
 TABS: dict[str, Callable[[Outcome], None]] = {
-    "Checks": _checks,
     "Variables": _variables,
     "Table 1": variables_tab.characteristics,
     "Pairs and subjects": _in_numbers,

@@ -7,7 +7,6 @@ import streamlit as st
 from brise.analysis.comparing import sweep_k
 from brise.analysis.maps import pair_map
 from brise.analysis.outcome import Contrast
-from brise.analysis.settings import EXTENSIONS
 from brise.figures import evidence, pairs
 from brise.phrases import p_phrase
 from brise.present import tables
@@ -19,10 +18,6 @@ _OTHER_K = "Other values of k"
 
 
 def show(contrast: Contrast) -> None:
-    st.markdown(
-        "BRISE compares subjects within each pattern and between each two patterns. Every such **pair** adds its "
-        "share to the statistic."
-    )
     test = st.radio(
         "Statistic",
         _OF_THE_PAPER,
@@ -32,8 +27,7 @@ def show(contrast: Contrast) -> None:
         persist_state="session",
     )
     st.markdown(widgets.plain(contributions_in_words(contrast, test)))
-    for draw in (pairs.contribution_bars, pairs.contribution_matrix):
-        stages.kept_chart(f"{draw.__name__} {test}", contrast, partial(draw, contrast, test))
+    stages.kept_chart(f"contribution matrix {test}", contrast, partial(pairs.contribution_matrix, contrast, test))
     sections = {"Every pair": _every_pair, "One pair up close": _one_pair, "Against chance": _against_chance}
     for title, section in (sections | {_OTHER_K: _other_k}).items():
         widgets.folded(title, partial(section, contrast))
@@ -60,12 +54,10 @@ def _one_pair(contrast: Contrast) -> None:
     )
     row = table.loc[pair]
     adjusted = f", adjusted {p_phrase(row['pvalue_adjusted'])}" if contrast.result.permutations else ""
-    aside = ", which is secondary here," if contrast.settings.primary in EXTENSIONS else ""
     reading = pair_readings(contrast.result, contrast.settings.alpha)[pair]
     st.markdown(
         widgets.plain(
-            f"BRISE{aside} compares them on {row['shared']}. z = {row['z_x']:.1f} for X and {row['z_y']:.1f} for "
-            f"Y{adjusted}. Reading: {reading}."
+            f"They are compared on {row['shared']}: {reading} (z = {row['z_x']:.1f} and {row['z_y']:.1f}{adjusted})."
         )
     )
     stages.kept_chart(

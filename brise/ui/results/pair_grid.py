@@ -111,7 +111,7 @@ def _in_brief(pair: Cell) -> str:
 
 def _caption(outcome: Outcome, is_brief: bool) -> str:
     said = [
-        "AUC is the separation: 0.5 is chance and 1 is perfect. The p-values are "
+        "An AUC of 0.5 is chance, and 1 is perfect separation. The p-values are "
         f"{how_adjusted(len(outcome.contrasts))}."
     ]
     if is_brief:

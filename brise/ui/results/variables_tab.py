@@ -14,7 +14,7 @@ from brise.figures.wrapping import shortened
 from brise.present import tables
 from brise.present.table_one import table_one
 from brise.present.variables import clearest_first
-from brise.present.where import origin, where_sentences
+from brise.present.where import where_sentences
 from brise.ui import session, stages, widgets
 
 _MOST_LISTED = 1000  # a longer list is slow to send and to open, so it is searched here and not in the browser
@@ -31,7 +31,7 @@ def show(outcome: Outcome) -> None:
         stages.kept_chart("forest", contrast, lambda: places.forest(where))
     assays(outcome)
     stages.kept_chart("separation by modality", contrast, lambda: separation.by_modality(contrast))
-    widgets.folded("Table 1", partial(characteristics, outcome))
+    stages.kept_chart("scores", contrast, lambda: separation.held_out_scores(contrast))
     if where:
         widgets.folded("Each modality and variable in full", partial(_in_full, contrast, where))
 
@@ -56,14 +56,16 @@ def assays(outcome: Outcome) -> None:
 
 def characteristics(outcome: Outcome) -> None:
     found = table_one(stages.described(outcome, variables=True))
-    widgets.table(found.table, "Table 1")
+    widgets.table(tables.as_text(found.for_readers(found.table)), "Table 1")
     st.caption(widgets.plain(found.remark))
 
 
 def _in_full(contrast: Contrast, where: Where) -> None:
-    st.caption(f"{origin(where)} An adjusted p-value allows for having looked in many places.")
     stages.kept_chart("grid", contrast, lambda: places.kinds_grid(where))
-    widgets.table(tables.effects(where), "Each variable's effect, interval and adjusted p-value")
+    widgets.table(
+        tables.effects(where).drop(columns=tables.STANDARDISED),
+        "Each variable's difference, interval and adjusted p-value",
+    )
     st.caption(widgets.plain(tables.effects_remark(where)))
     widgets.table(tables.views(where), f"The views that the {where.test} test combines")
     st.caption(tables.VIEWS_REMARK)
