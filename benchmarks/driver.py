@@ -97,6 +97,16 @@ class Visitor:
     def clicks(self, name: str, role: str = "button") -> None:
         self.main.get_by_role(role, name=name).first.click()  # type: ignore[arg-type]
 
+    def looks_at(self, section: str) -> None:
+        """One of the buttons under a result."""
+        self.settle()
+        self.main.get_by_test_id("stButtonGroup").get_by_text(section, exact=True).click()
+
+    def pops_up(self, label: str, number: int = 0) -> None:
+        self.settle()
+        self.main.get_by_test_id("stPopoverButton").filter(has_text=label).nth(number).click()
+        self.settle()
+
     def unfolds(self, title: str) -> None:
         self.settle()
         self.main.locator("summary").filter(has_text=title).filter(visible=True).first.click()
@@ -115,7 +125,7 @@ class Visitor:
 
     def types(self, label: str, text: str) -> None:
         self.settle()
-        box = self.main.get_by_label(label, exact=True).first
+        box = self.page.get_by_label(label, exact=True).first
         box.fill(text)
         box.press("Enter")
         self.settle()

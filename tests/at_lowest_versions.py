@@ -3,6 +3,7 @@
 import io
 import json
 import re
+import shlex
 from importlib.metadata import version
 
 import docx
@@ -66,33 +67,10 @@ def test_a_page_opens(page):
 
 
 def test_a_simulation_runs(capsys):
-    """In place of the other lessons, which simulate for minutes."""
-    assert (
-        main(
-            [
-                "simulate",
-                *[
-                    "--runs",
-                    "2",
-                    "--m",
-                    "20",
-                    "--n",
-                    "20",
-                    "--d",
-                    "4",
-                    "--permutations",
-                    "99",
-                    "--shift",
-                    "5",
-                    "--json",
-                ],
-            ]
-        )
-        == 0
-    )
+    assert main(shlex.split("simulate --runs 2 --m 20 --n 20 --d 4 --permutations 99 --shift 5 --json")) == 0
     assert len(json.loads(capsys.readouterr().out)) == 2
 
 
 def test_the_results_of_several_groups_open():
     app = opened("results", group="smoker", all_pairs=True, permutations=99)
-    assert app.tabs and not app.exception and not app.error
+    assert app.get("button_group") and not app.exception and not app.error

@@ -6,6 +6,8 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 from streamlit.components.v2 import manifest_scanner
+from streamlit.elements.lib.mutable_expander_container import ExpanderContainer
+from streamlit.elements.lib.mutable_popover_container import PopoverContainer
 
 settings.register_profile(
     "quick",
@@ -37,3 +39,10 @@ def shared():
     if not folder:
         pytest.skip("BRISE_SHARED does not name the folder of real cohorts")
     return Path(folder)
+
+
+@pytest.fixture
+def unfolded(monkeypatch):
+    """Every section and pop-up is open. Streamlit's AppTest cannot click them; the browser tests do."""
+    for kind in (ExpanderContainer, PopoverContainer):
+        monkeypatch.setattr(kind, "open", property(lambda _: True, lambda *_: None))

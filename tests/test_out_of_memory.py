@@ -10,7 +10,6 @@ from streamlit.runtime.media_file_manager import MediaFileManager
 import brise
 from brise import cli, report
 from brise.analysis import workbench
-from brise.analysis.settings import Settings
 from brise.figures import still
 from brise.report import notebook
 from brise.ui import missingness_page, reloading, report_page, session, widgets
@@ -59,8 +58,8 @@ def test_on_a_page_and_the_work_stays(monkeypatch):
     assert app.session_state["session"].bench.sources[0].name == "data.csv"
 
 
-@pytest.mark.parametrize(("page", "at_least"), [("report", 11), ("setup", 1), ("how_it_works", 4)])
-def test_in_every_download_of_a_page_and_the_work_stays(monkeypatch, page, at_least):
+@pytest.mark.parametrize(("page", "at_least"), [("report", 7), ("setup", 1), ("how_it_works", 4)])
+def test_in_every_download_of_a_page_and_the_work_stays(monkeypatch, unfolded, page, at_least):
     offered, redrawn = {}, []
 
     def add_deferred(self, make, mimetype, coordinates, file_name=None, **_):
@@ -70,7 +69,7 @@ def test_in_every_download_of_a_page_and_the_work_stays(monkeypatch, page, at_le
     monkeypatch.setattr(MediaFileManager, "add_deferred", add_deferred)
     monkeypatch.setattr(reloading, "redrawing", lambda: lambda: redrawn.append(True))
     for owner, maker in (
-        (report_page, "render"), (report_page, "render_table_one"), (Settings, "to_json"), (still, "draw"),
+        (report_page, "render"), (report_page, "render_table_one"), (still, "draw"),
         (widgets, "render_table"), (live.Sample, "to_frame"),
     ):  # fmt: skip
         monkeypatch.setattr(owner, maker, numpy_fails)

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from brise.data.cohort.cohort import MISSING, PARTLY, PATCHY_NAME, WHOLE, AnyCohort
+from brise.data.cohort.cohort import MISSING, PARTLY, WHOLE, AnyCohort
 from brise.data.columns.number_blocks import known_in
 from brise.figures import chart as c
 from brise.figures.chart import Axis, Bars, Chart, Heatmap, Panel
@@ -137,7 +137,7 @@ def _spaced(count: int, places: int) -> Ints:
 
 def values(cohort: AnyCohort) -> Chart | None:
     blocks = [(block.spec.name, block.variables) for block in cohort.blocks if not block.is_matrix]
-    blocks += [(PATCHY_NAME, tuple(cohort.patchy))] if cohort.patchy else []
+    blocks += [("other variables", tuple(cohort.patchy))] if cohort.patchy else []
     if not blocks:
         return None
     total = cohort.width

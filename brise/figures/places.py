@@ -77,9 +77,13 @@ def _forest(where: Where, rows: pd.DataFrame, whole: int, title: str) -> Chart:
         Line(*c.segments(low, at, high, at), c.GREY),
     ]
     clear, z = rows["stands_out"].to_numpy(), rows["z"].to_numpy()
-    sorts = [(clear & (z > 0), c.X, f"higher in {x}"), (clear & (z < 0), c.Y, f"higher in {y}")]
-    for who, colour, name in [*sorts, (~clear, c.GREY, _NOT_SINGLED_OUT)]:
-        marks += [Points(value[who], at[who], colour, name, 10)] if who.any() else []
+    sorts = [
+        (clear & (rows["kind"].to_numpy() == kind) & (sign * z > 0), colour, f"{way} in {group}", kind == "spread")
+        for kind, way in (("centre", "higher"), ("spread", "more variable"))
+        for sign, colour, group in ((1, c.X, x), (-1, c.Y, y))
+    ]
+    for who, colour, name, is_square in [*sorts, (~clear, c.GREY, _NOT_SINGLED_OUT, False)]:
+        marks += [Points(value[who], at[who], colour, name, 10, is_square)] if who.any() else []
     reach = 1.1 * (np.nan_to_num(np.abs([value, low, high])).max() or 1)
     columns = (
         ("Difference (95% CI)", list(map(difference_in_figures, listed)), 3.4),

@@ -3,7 +3,8 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from brise.analysis.conclusion import shuffles_of
+from brise.analysis.checks.reservations import second_look
+from brise.analysis.conclusion import Reservation, shuffles_of
 from brise.analysis.left_out import in_no_test
 from brise.analysis.outcome import Outcome
 from brise.analysis.settings import TEST_NAMES
@@ -126,19 +127,26 @@ def _the_tests(outcome: Outcome) -> Iterator[_Sentence]:
             "The adaptive test, which is not part of the published method, adds tests of centre, spread and shape."
         )
     yield from _brise(outcome)
+    left_out = [one for pair in outcome.contrasts for one in pair.left_out_columns if settings.primary in one.tests]
+    if unused := list(dict.fromkeys(name for one in left_out for name in one.columns)):
+        some = "" if outcome.only else ", in some or all pairs"
+        yield _Sentence(f"The primary test could not use {_named(unused, 'variable')}{some}.")
     if (correction := first.correction) and correction.comparisons > 1:
         by = f"by {TEST_NAMES[settings.primary]}, " * bool(outcome.trend)
         yield _Sentence(
             f"Pairs were compared {by}with Holm's correction for {correction.comparisons} comparisons ({_HOLM}).",
             [_HOLM],
         )
-    elif len(outcome.cells) > 1:
+    elif first.cohort.part_of and len(first.cohort.part_of.groups.pairs) > 1:
         yield _Sentence("Only one pair could be compared.")
     yield _Sentence(_pvalues(outcome))
     if any(pair.second_test for pair in outcome.contrasts) and not result.overall:
         yield _Sentence(
             "The software's overall test, which allows for who was measured, was a sensitivity analysis.", is_spare=True
         )
+    if outcome.only and first.conclusion.without_blanks:
+        said = f"Subjects with a blank adjuster were kept; {second_look(first, Reservation.BLANK_ADJUSTERS)}."
+        yield _Sentence(said, is_spare=True)
     if changes := dict.fromkeys(str(change) for pair in outcome.contrasts for change in pair.changed):
         yield _Sentence(f"After a first result was seen, we changed {_named(list(changes), 'setting')}.")
         if outcome.only:
@@ -185,7 +193,9 @@ def _the_variables(outcome: Outcome) -> Iterator[_Sentence]:
     where = outcome.only.where if outcome.only else None
     first = outcome.contrasts[0]
     has_columns = outcome.cohort.patchy or not all(block.is_matrix for block in outcome.cohort.blocks)
-    if has_columns and (first.where or outcome.joint or first.can_test_variables_unasked):
+    if has_columns and not (first.where or outcome.joint or first.can_test_variables_unasked):
+        yield _Sentence("Single variables were not tested.")
+    elif has_columns:
         source = "" if first.where or outcome.joint else ", from the overall test as a secondary analysis,"
         yield _Sentence(
             f"P-values of single variables{source} control the family-wise error ({_WESTFALL}).", [_WESTFALL]

@@ -12,6 +12,7 @@ from brise.analysis.outcome import Outcome
 from brise.analysis.settings import TEST_NAMES
 from brise.analysis.study_design import has_visits, in_brief
 from brise.analysis.where import Tested, Where, smallest
+from brise.data.cohort.cohort import PATCHY_NAME
 from brise.data.cohort.groups import Group
 from brise.data.cohort.modality_names import is_made_up
 from brise.data.cohort.readings import Readings
@@ -101,12 +102,16 @@ class TableOne:
         headings = {
             name: f"Block {number}" if len(names) > 1 else "Measurements" for number, name in enumerate(names, 1)
         }
-        table = table.assign(Modality=table["Modality"].replace({name: headings[name] for name in made_up}))
+        table = table.assign(
+            Modality=table["Modality"].replace(
+                {name: headings[name] for name in made_up} | {PATCHY_NAME: "Other variables"}
+            )
+        )
         if len(self.groups) > 2:
             return table
         first, second = (table.iloc[:, place] for place in (4, 5))
         missing = [f"{x:,} / {y:,}" if pd.notna(x) else "" for x, y in zip(first, second, strict=True)]
-        rest = table.iloc[:, [8, 7] if self._where else [6, 7]]
+        rest = table.iloc[:, [7, 8] if self._where else [6, 7]]
         return pd.concat([table.iloc[:, :4], pd.Series(missing, table.index, name="Missing"), rest], axis=1)
 
     def clearest(self, most_rows: int) -> pd.DataFrame:
@@ -159,7 +164,9 @@ class TableOne:
         pvalue_heading = P_SECONDARY if is_secondary else P_ADJUSTED
         numbers = dict.fromkeys(missing, "Int64") | {difference: "float", pvalue_heading: "float"}
         table = pd.DataFrame(rows, columns=["Modality", "Variable", *sized, *numbers]).astype(numbers)
-        return table.assign(**{DIFFERENCE: self._in_own_units(variables)}) if self._where else table
+        if self._where:
+            table.insert(len(table.columns) - 1, DIFFERENCE, self._in_own_units(variables))
+        return table
 
     def _in_own_units(self, variables: list[tuple[str, Described]]) -> list[str]:
         texts = {
@@ -195,7 +202,8 @@ class TableOne:
     def _on_the_values(self) -> list[str]:
         names = self.outcome.cohort.groups.names
         said = [
-            "Summaries are of those with a value, and unadjusted. IQR, interquartile range; SD, standard deviation."
+            "Missing counts those with no value; summaries are of the others, unadjusted. "
+            "IQR, interquartile range; SD, standard deviation."
         ]
         if not self._where:
             which = "“{}” minus “{}”".format(*names) if len(names) == 2 else "the largest between two groups"

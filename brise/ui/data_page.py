@@ -38,7 +38,7 @@ def show() -> None:
         )
     notices.rejected_edit()
     if state.files_changed:
-        notices.note(state.files_changed)
+        st.warning(widgets.plain(state.files_changed.text))
         notices.undo_button("Undo this")
     widgets.uploads(
         "Add files" if state.bench else "Your data, in one file or several (CSV, Excel, SPSS, Stata, SAS, R or zip)",

@@ -62,9 +62,9 @@ def undo_button(label: str = "Undo the last change") -> None:
 
 def rejected_edit() -> None:
     """Why the last edit changed nothing. It is said once."""
-    state = session.current()
+    state, place = session.current(), st.empty()  # always there, or an open pop-up below would close
     if state.rejection:
-        st.error(plain(state.rejection))
+        place.error(plain(state.rejection))
         state.rejection = ""
 
 

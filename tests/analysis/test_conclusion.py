@@ -29,18 +29,23 @@ def test_a_finding_that_selective_testing_explains_is_not_called_evidence():
     found = analyse(selectively_tested(), primary="adaptive")
     assert found.result.adaptive.pvalue <= 0.05 < found.sensitivity.pvalue
     assert not found.differs
-    assert found.verdict.startswith("It is unclear whether") and "Selective testing may explain it" in found.verdict
+    assert (
+        found.verdict.startswith("It is unclear whether")
+        and "Selective testing may explain it" in found.results_paragraph
+    )
     assert not found.where.variables["stands_out"].any() and not found.where.grid["stands_out"].any()
     assert "how large the difference is" not in explanation(found)
     checks = warned(found)
     assert checks["selective-testing"].about.modalities == ("lab",)
     assert "goes with bmi" in checks["values-and-missingness"].text
     assert "bmi is -0." in checks["contradicting-effects"].text
+    [one] = [told for told in found.outcome.warnings if told.kind in ("selective-testing", "values-and-missingness")]
+    assert "goes with bmi" in one.text and "bmi is -0." in one.text and one.kind == "selective-testing"
     stored = json.loads(found.to_json())
     assert (stored["differs"], stored["reservations"]) == (False, ["selective-testing"])
     assert stored["sensitivity"]["pvalue"] == found.sensitivity.pvalue
     assert stored["sensitivity"]["stands_under_both"] is False
-    assert "does not confirm the finding" in " ".join(all_text(build_document(files.facts(found), False)))
+    assert "does not confirm the finding" in " ".join(all_text(build_document(files.facts(found), False, full=True)))
 
 
 def test_a_true_difference_stands_under_both_assumptions():
@@ -113,7 +118,11 @@ def test_a_finding_is_repeated_without_those_who_have_a_blank_adjuster(shift):
     assert found.result.c.pvalue <= 0.05
     assert repeated.pvalue == pytest.approx(alone.result.c.pvalue, abs=0.1)
     assert found.differs == repeated.stands == bool(shift)
-    assert ("with a blank in age" in found.verdict) == ("finding-rests-on-blanks" in warned(found)) == (not shift)
+    assert (
+        ("with a blank in age" in found.results_paragraph)
+        == ("finding-rests-on-blanks" in warned(found))
+        == (not shift)
+    )
 
 
 def test_an_effect_that_pooling_agrees_with_is_not_flagged():

@@ -20,9 +20,9 @@ def test_residuals_are_claimed_only_where_the_overall_test_ran(primary):
     assert ("by regression" in said) == (primary == "overall")
 
 
-def test_every_labelling_of_clusters_is_not_called_exact():
-    assert "P-values came from all 20 " in analyse(clustered(6).iloc[8:], clusters="clinic").methods_paragraph
-    assert "P-values were exact, from all 32 " in analyse(matched(5), matched="pair", k=3).methods_paragraph
+def test_the_methods_count_every_labelling_where_all_were_used():
+    assert "came from all 20 " in analyse(clustered(6).iloc[8:], clusters="clinic").methods_paragraph
+    assert "came from all 32 " in analyse(matched(5), matched="pair", k=3).methods_paragraph
 
 
 def test_a_control_who_lacks_one_of_the_modalities_of_the_set_is_not_said_to_share_none():

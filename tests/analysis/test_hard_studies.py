@@ -95,7 +95,9 @@ def test_the_answer_that_decides_the_pattern_is_named_everywhere():
 def test_selective_testing_earns_no_separation_and_is_told():
     found = analysed(hard.selective(RNG(0), (2, 0), size=3000))
     assert not found.differs and found.separation.low < 0.5 and (found.separation.modalities["low"] < 0.5).all()
-    assert "with bmi" in said(found)["who-was-measured"].text and "with bmi" in found.table_one().attrs["footnote"]
+    assert (
+        "(bmi for" in said(found)["who-was-measured"].text and "who was measured" in found.table_one().attrs["footnote"]
+    )
 
 
 def test_a_rare_variable_that_plainly_differs_is_not_talked_down_by_the_separation():
@@ -139,7 +141,7 @@ def test_means_of_equally_many_visits_use_them_all():
 
 def test_brise_does_not_take_larger_clusters_for_a_difference():
     found = analysed(hard.visits(RNG(1), (30, 120), (5, 2), clusters="id"), primary="c")
-    assert found.result.c.pvalue <= 0.05 and not found.differs and "5.0 and 2.0 members" in found.verdict
+    assert found.result.c.pvalue <= 0.05 and not found.differs and "5.0 and 2.0 members" in found.results_paragraph
     assert json.loads(found.to_json())["reservations"] == ["unequal-clusters"]
 
 

@@ -58,7 +58,7 @@ def test_a_column_trimmed_for_its_blanks_is_named_and_warns_unless_the_verdict_r
     found = files.analysis(table, primary=primary, permutations=19)
     checks, paragraph = named_in(found)
     assert "They leave out lab_2." in checks
-    assert "Left out of BRISE-c and BRISE-v for too many blanks: lab_2." in paragraph
+    assert ("The primary test could not use lab_2." in paragraph) == (primary == "c")
     (check,) = [check for check in found.checks if check.kind == "values-set-aside"]
     assert check.warning == (primary == "c") and "shared" not in f"{check.advice} {check.remedies}"
 
@@ -71,10 +71,11 @@ def test_columns_that_one_group_alone_has_are_named_for_every_test(distance):
         {"name": "b", "columns": ["mri_left", "lesion"], "distance": distance},
     ]
     found = files.analysis(table, modalities=modalities, primary="overall", permutations=19)
-    for text in named_in(found):
-        assert "BRISE-c and BRISE-v for nothing to compare within patterns: mri_left, lesion." in text
-        assert "the overall test for nothing to compare between the groups: mri_left, lesion." in text
-        assert "smoker, mri_right, lab_crp, lab_count." in text
+    text, methods = named_in(found)
+    assert "could not use mri_left and lesion." in methods and "smoker, mri_right, lab_crp and lab_count." in methods
+    assert "BRISE-c and BRISE-v for nothing to compare within patterns: mri_left, lesion." in text
+    assert "the overall test for nothing to compare between the groups: mri_left, lesion." in text
+    assert "smoker, mri_right, lab_crp, lab_count." in text
 
 
 def test_a_modality_of_rare_patterns_is_left_out_of_brise_v_alone():
@@ -90,7 +91,7 @@ def test_a_modality_of_rare_patterns_is_left_out_of_brise_v_alone():
 def test_a_long_list_is_cut_short_in_sentences_and_whole_in_the_table():
     extra = {f"gene{number}": TABLE.mri_left * number for number in range(1, 61)}
     found = files.analysis(TABLE.assign(**extra), patchy=list(extra))
-    assert all("gene12 and 48 more" in text for text in named_in(found))
+    assert "gene12 and 48 more" in named_in(found)[0] and "could not use 60 variables" in found.methods_paragraph
     assert set(extra) <= set(tables.columns_left_out(found)["Column"])
 
 
@@ -99,9 +100,8 @@ def test_the_result_says_when_the_distances_were_sketched():
     assert (small.result.overall.light, large.result.overall.light) == (False, True)
 
 
-def test_the_methods_count_subjects_by_pattern_and_stratum():
+def test_the_results_count_subjects_by_pattern_and_stratum():
     site = ["north"] * 76 + ["south", "north"] * 2
     table = pd.DataFrame({"group": ["a", "b"] * 40, "site": site, "crp": np.random.default_rng(0).normal(size=80)})
-    text = files.analysis(table, primary="overall", permutations=19, strata=["site"]).methods_paragraph
-    assert "the 78 subjects who could be compared" in text
-    assert "strata within a pattern, with fewer than 2 subjects in either group, leaving 78" in text
+    text = files.analysis(table, primary="overall", permutations=19, strata=["site"]).results_paragraph
+    assert "Of 80 subjects, 78 were analysed" in text and "n = 2)" in text

@@ -80,3 +80,14 @@ def test_the_dashboard_forgets_names_with_their_column_but_takes_those_of_loaded
     assert state.settings.group_names == {}
     state.change(**vars(replace(PLAIN, group_names=NAMES)))
     assert state.settings.group_names == NAMES
+
+
+def test_groups_are_named_alike_and_a_name_that_was_saved_still_fits():
+    table = files.cohort().assign(group=["AD", "Control"] * 40)
+    assert files.analysis(table).result.groups == ("AD", "Control")
+    assert files.analysis(table, group_names={"group = AD": "Dementia"}).result.groups == ("Dementia", "Control")
+
+
+def test_a_unit_labels_a_variable_and_changes_no_number():
+    plain, labelled = (files.analysis(files.cohort(), units=units, permutations=99) for units in ({}, {"AGE": "years"}))
+    assert "age [years], mean (SD)" in set(labelled.table_one()["Variable"]) and plain.pvalue == labelled.pvalue

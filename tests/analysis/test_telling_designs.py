@@ -51,10 +51,10 @@ def test_the_verdict_names_the_design_and_every_count_agrees(design, primary):
     assert check(found, "subjects-left-out").text.startswith(f"{getattr(result, primary).n} of the {len(table)} ")
     assert len(pair_map(found, 0).points)
     assert json.loads(found.to_json())["differs"] is found.differs
-    text = " ".join(all_text(build_document(files.facts(found), True)))
-    assert ("adjustment is approximate" in text) == ("strata" in given)
+    text = " ".join(all_text(build_document(files.facts(found), True, full=True)))
+    assert ("this is approximate" in text) == ("strata" in given)
     if "clusters" in given:
-        assert "chi-square" not in text.replace("no chi-square approximation was used", "").lower()
+        assert "chi-square" not in text.lower()
 
 
 def test_balance_and_those_with_no_counterpart_are_shown():
@@ -80,7 +80,7 @@ def test_blocks_that_partners_do_not_share_are_counted():
     count = (table.groupby("pair").lab_a.count() == 1).sum()
     found = analyse(table, matched="pair")
     assert f"{count} of lab" in check(found, "unshared-blocks").text
-    assert f"set aside {count} recorded blocks" in found.methods_paragraph
+    assert f"sets aside {count} of" in check(found, "unshared-blocks").text
     assert tables.modalities(files.facts(found))["In BRISE"].tolist() == [120, table.lab_a.count() - count]
     assert "60 matched pairs" in found.methods_paragraph
 

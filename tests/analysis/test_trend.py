@@ -100,7 +100,7 @@ def test_what_has_no_trend_is_refused(names, settings, kind):
 
 @pytest.mark.parametrize(
     "study",
-    [Stages([80] * 4, by_bmi=(0, 1, 2, 3)), Stages([80] * 4, by_age=2), Stages((30, 48, 72, 96), design="clusters")],
+    [Stages([300] * 4, by_bmi=(0, 1, 2, 3)), Stages([80] * 4, by_age=2), Stages((30, 48, 72, 96), design="clusters")],
     ids=["selective testing", "confounding", "clusters"],
 )
 def test_what_misleads_the_tests_of_each_variable_makes_no_trend(study):

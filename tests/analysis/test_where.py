@@ -55,7 +55,7 @@ def test_verdict_sentences_tables_and_charts_agree(given):
         assert ("No single modality or variable stands out" in text) == (differ and marked.empty and cells.empty)
         assert ("secondary" in text) == (given["primary"] in "cv")
         if small and not differ:
-            assert "not findings" in text and "Nothing is marked" in places.forest(where).caption
+            assert "only leads" in text and "Nothing is marked" in places.forest(where).caption
         seen.add((differ, bool(small)))
     assert {(True, True), (False, False)} <= seen
     assert ((False, True) in seen) == (given["primary"] != "overall")
@@ -84,7 +84,7 @@ def test_two_values_differ_in_percentage_points():
     assert (row["Variable"], row["Effect"], row["Unit"]) == ("fever = yes", pytest.approx(50), "% points")
     assert 25 < row["95% from"] < 50 < row["95% to"] < 70
     assert "In “group = a”, fever = yes is more common." in where_sentences(where)
-    assert [panel.x.title for panel in places.forest(where).panels][1] == "In percentage points"
+    assert places.forest(where).panels[1].marks[0].texts[0].startswith("50 points (")
 
 
 def test_the_direction_follows_the_ranks_where_an_outlier_turns_the_mean():
@@ -93,8 +93,8 @@ def test_the_direction_follows_the_ranks_where_an_outlier_turns_the_mean():
     table = pd.DataFrame({"group": np.where(CASE, "a", "b"), "crp": values})
     where = files.analysis(table, primary="overall", permutations=199).where
     forest = places.forest(where)
-    assert "In “group = a”, crp is higher." in where_sentences(where) and points(forest, [chart.X])[0].x[0] < 0
-    assert "compares ranks" in forest.caption and "compares ranks" in tables.effects_remark(where)
+    assert "In “group = a”, crp is higher." in where_sentences(where) and points(forest, [chart.X])[0].x[0] > 0
+    assert where.variables["effect"][0] < 0 and where.variables["difference"][0] == pytest.approx(2, abs=0.6)
 
 
 def test_a_report_marks_every_test_but_the_primary_as_secondary():
@@ -102,9 +102,10 @@ def test_a_report_marks_every_test_but_the_primary_as_secondary():
     settings = brise.Settings(group="group", permutations=99, overall=True)
     for primary, own in (("overall", "Which modalities differ, and how"), ("c", "BRISE-c against chance")):
         found = files.analysed(bench, replace(settings, primary=primary))
-        titles = [part.title for part in build_document(files.facts(found), False) if isinstance(part, chart.Chart)]
+        parts = build_document(files.facts(found), False, full=True)
+        titles = [part.title.partition(". ")[2] for part in parts if isinstance(part, chart.Chart)]
         assert own in titles
-        for title in (title for title in titles if "BRISE-" in title):
+        for title in (title for title in titles if "against chance" in title):
             assert title.endswith("(secondary)") == (f"BRISE-{primary}" not in title)
         assert tables.tests(found)["Test"].str.endswith("(secondary)").tolist() == [False, True, True]
 
@@ -117,7 +118,7 @@ def test_a_variable_that_differs_in_centre_and_spread_is_said_to_do_both():
     assert "In “group = a”, crp is higher and more variable." in where_sentences(where)
 
 
-@pytest.mark.parametrize(("columns", "start"), [(1, "2 comparisons, "), (11, "The 20 clearest of 22 comparisons, ")])
+@pytest.mark.parametrize(("columns", "start"), [(1, "Differences are "), (22, "The clearest 20 of 22. ")])
 def test_the_chart_speaks_of_the_clearest_only_where_it_omits_some(columns, start):
     table = pd.DataFrame(np.random.default_rng(0).normal(size=(80, columns))).add_prefix("lab_")
     where = files.analysis(table.assign(group=np.where(CASE, "a", "b")), primary="overall", permutations=19).where

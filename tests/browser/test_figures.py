@@ -7,11 +7,10 @@ from PIL import Image
 from playwright.sync_api import expect
 
 
-def saved(visitor, label, within=None):
-    """From the first figure of the page, or `within` a part of it."""
+def saved(visitor, label, number=0):
     menu = visitor.page.get_by_test_id("stPopoverBody")
     if not menu.is_visible():
-        (within or visitor.main).get_by_test_id("stPopoverButton").first.click()
+        visitor.pops_up("Download", number)
     with visitor.page.expect_download() as download:
         menu.get_by_role("button", name=label).click()
     return download.value.suggested_filename, download.value.path().read_bytes()
@@ -34,9 +33,9 @@ def test_a_figure_downloads_in_each_format_and_plotlys_camera_is_gone(visit):
     assert round(Image.open(io.BytesIO(saved(visitor, "PNG")[1])).info["dpi"][0]) == 300
 
 
-def test_a_lessons_figure_downloads_while_its_simulation_runs(visit):
+def test_a_lessons_figure_downloads_too(visit):
     visitor = visit("drop_or_impute")
-    visitor.sees("So far.")
+    visitor.sees("Simulate more")
     assert b"the promised 5%</text>" in saved(visitor, "SVG")[1]
 
 
@@ -49,20 +48,20 @@ def results_tab(visit, tab, tmp_path=None, table=None):
         visitor.uploads(tmp_path / "data.csv")
     visitor.sees("Comparing")
     visitor.goes_to("Results")
-    visitor.clicks(tab, "tab")
+    visitor.looks_at(tab)
     return visitor
 
 
 def test_any_variable_is_shown_pooled_or_by_pattern(visit):
     visitor = results_tab(visit, "Variables")
-    visitor.sees("bilirubin, by group")
-    visitor.sees("bilirubin, log scale")
+    visitor.sees("bilirubin [mg/dL], by group")
+    visitor.sees("bilirubin [mg/dL], log scale")
     visitor.chooses("Variable", "stage")
     visitor.sees("n = 157; 4 missing")
     visitor.main.get_by_text("By pattern", exact=True).click()
     visitor.sees("stage, by group and pattern")
     visitor.settle()
-    name, svg = saved(visitor, "SVG", visitor.main.get_by_role("tabpanel", name="Variables"))
+    name, svg = saved(visitor, "SVG", number=2)
     assert name == "stage-by-group-and-pattern.svg" and b"died (n = 111)" in svg
 
 

@@ -1,3 +1,5 @@
+import re
+
 import files
 import pytest
 from playwright.sync_api import expect
@@ -8,7 +10,7 @@ from brise.present.separation import auc_in_figures
 
 
 @pytest.mark.parametrize("button", ["Liver disease", "Sepsis"])
-def test_a_laptops_first_screen_answers_the_four_questions(visit, button):
+def test_a_laptops_first_screen_has_the_verdict_and_both_contribution_plots(visit, button):
     demo = next(one for one in demos() if one.title.startswith(button))
     expected = files.analysed(Workbench([demo.source()]), demo.settings)
     visitor = visit()
@@ -18,10 +20,10 @@ def test_a_laptops_first_screen_answers_the_four_questions(visit, button):
     visitor.sees(auc_in_figures(expected.separation))
     visitor.settle()
     screen = visitor.main.locator(".st-key-first-screen")
-    for part in (screen.locator("h2"), screen.locator(".js-plotly-plot"), screen.locator("table"), screen):
+    for part in (screen.locator("h2"), screen.locator(".js-plotly-plot").first):
         expect(part).to_be_in_viewport(ratio=1)
     expect(screen.locator(".st-key-pvalues strong")).to_have_count(3)
-    expect(visitor.main.get_by_role("tab")).to_have_text(["Checks", "Variables", "Contributions", "Subjects"])
-    expect(visitor.main.get_by_text("checks passed")).to_be_visible()
-    visitor.clicks("Contributions", "tab")
+    expect(screen.locator(".js-plotly-plot").first).to_contain_text(re.compile("BRISE-c.*BRISE-v"))
+    expect(screen.locator(".js-plotly-plot").last).to_contain_text("Difference (95% CI)")
+    visitor.looks_at("Pairs of patterns")
     visitor.sees("The largest share")

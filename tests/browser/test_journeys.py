@@ -13,15 +13,14 @@ from benchmarks.driver import serve
 TABLE = files.cohort(shift=0.6)
 # By tab, each section that is folded away in it, and what that shows.
 RESULT_TABS = {
-    "Variables": {"Table 1": "Missing", "Each modality and variable": "P-values are adjusted over the whole grid"},
-    "Contributions": {
+    "Variables": {"Each modality and variable": "P-values are adjusted over the whole grid"},
+    "Pairs of patterns": {
         "Every pair": "Which way the pairs point",
         "One pair up close": "their neighbours",
         "Against chance": "BRISE-v against chance",
         "Other values of k": "A sensitivity check",
     },
     "Subjects": {"What a complete-case analysis says": "complete cases the same test"},
-    "Checks": {"The tests in full": "degrees of freedom"},
 }
 
 
@@ -38,9 +37,16 @@ def statistic(path, **settings):
     return f"Statistic {brise.analyse(path, brise.Settings(group='group', **settings)).result.c.statistic:,.2f}"
 
 
+def sees_in_checks(visitor, text):
+    visitor.sees("Next: get the report")
+    if not visitor.main.get_by_text("degrees of freedom").count():
+        visitor.looks_at("Checks")
+    visitor.sees(text)
+
+
 def walk_results(visitor):
     for tab, sections in RESULT_TABS.items():
-        visitor.clicks(tab, "tab")
+        visitor.looks_at(tab)
         for title, text in sections.items():
             visitor.unfolds(title)
             visitor.sees(text)
@@ -64,13 +70,15 @@ def test_upload_walk_the_five_pages_and_download(visit, write, tmp_path):
     visitor.sees(expected.verdict)
     walk_results(visitor)
     visitor.clicks("Next: get the report")
-    visitor.sees("Methods paragraph")
+    visitor.sees("For a manuscript")
     assert json.loads(visitor.downloads("JSON")) == json.loads(expected.to_json())
     assert visitor.downloads("PDF").startswith(b"%PDF")
     (tmp_path / "report.html").write_bytes(visitor.downloads("Web page"))
     visitor.page.goto((tmp_path / "report.html").as_uri())
     expect(visitor.page.locator(".verdict")).to_have_text(expected.verdict)
-    expect(visitor.page.locator("figure:has(svg.main-svg)")).to_have_count(16)
+    expect(visitor.page.locator("figure:has(svg.main-svg)")).to_have_count(
+        3 + len(expected.outcome.standing_out.most_common(1))
+    )
 
 
 def test_a_demos_result_is_two_clicks_away(visit):
@@ -78,9 +86,9 @@ def test_a_demos_result_is_two_clicks_away(visit):
     visitor.clicks("Sepsis")
     visitor.clicks("Skip to the result")
     visitor.sees("evidence that “sepsis” and “critically ill” differ")
-    visitor.clicks("Variables", "tab")
-    visitor.sees("The variables behind it")
-    visitor.clicks("Subjects", "tab")
+    visitor.looks_at("Variables")
+    visitor.sees("The variables, one by one")
+    visitor.looks_at("Subjects")
     visitor.unfolds("What a complete-case analysis says")
     visitor.sees("A complete-case analysis cannot run")
 
@@ -89,7 +97,7 @@ def test_changed_settings_survive_page_switches_and_never_show_the_old_result(vi
     visitor, path = visit(), write(TABLE)
     visitor.uploads(path)
     visitor.clicks("Skip to the result")
-    visitor.sees(statistic(path))
+    sees_in_checks(visitor, statistic(path))
     visitor.goes_to("Set-up")
     visitor.types("Neighbours (k)", "4")
     visitor.chooses("Distance", "Manhattan")
@@ -104,23 +112,25 @@ def test_changed_settings_survive_page_switches_and_never_show_the_old_result(vi
     assert (settings.k, settings.modalities[0].distance, settings.strata) == (4, "manhattan", ("smoker",))
     now = f"Statistic {brise.analyse(path, settings).result.c.statistic:,.2f}"
     visitor.goes_to("Results")
-    visitor.sees(now)
+    sees_in_checks(visitor, now)
     expect(visitor.main).not_to_contain_text(statistic(path))
 
     visitor.goes_to("Data")
+    visitor.clicks("Close the data")
+    visitor.sees("try a demo")
     visitor.uploads(write(TABLE.head(70), "other.csv"))
     visitor.sees("Read 70 subjects")
     visitor.goes_to("Results")
-    visitor.sees("k = 10")
+    sees_in_checks(visitor, "k = 10")
 
     later = visit()
     later.uploads(path)
     later.sees("Comparing")
     later.main.get_by_text("Load saved settings").click()
-    later.uploads(saved, uploader=2)
+    later.uploads(saved, uploader=-1)
     expect(later.page.get_by_text("The settings are loaded")).to_be_visible()
     later.clicks("Skip to the result")
-    later.sees(now)
+    sees_in_checks(later, now)
 
 
 def test_bad_input_is_explained_and_the_work_stays(visit, write):
@@ -213,11 +223,12 @@ def test_names_appear_as_typed(visit, write):
     visitor.clicks("Values", "tab")
     shown(names)
     visitor.goes_to("Set-up")
-    shown(names)
+    visitor.sees("Distance")
+    shown([])
     visitor.goes_to("Results")
     shown(groups)
-    visitor.clicks("Variables", "tab")
-    visitor.sees("comparisons, allowing for who was measured")
+    visitor.looks_at("Variables")
+    visitor.sees("The variables, one by one")
     shown(names)
 
 
@@ -228,24 +239,28 @@ def test_the_real_pbc_file(visit, shared):
     visitor.sees("Comparing “Status = C” (232) with “Status = D” (161)")
     visitor.goes_to("Set-up")
     visitor.clicks("Leave out N_Days")
-    expect(visitor.main).not_to_contain_text("Outcomes among")
+    expect(visitor.main).not_to_contain_text("look like outcomes")
     visitor.goes_to("Results")
     expected = brise.analyse(path, brise.Settings(group="Status", levels=("D", "C"), exclude=("N_Days",)))
-    visitor.sees(f"Statistic {expected.result.c.statistic:,.2f}")
+    sees_in_checks(visitor, f"Statistic {expected.result.c.statistic:,.2f}")
 
 
 def test_adding_and_removing_a_file_keeps_the_work_that_still_fits(visit, write):
     visitor = visit()
-    visitor.uploads(write(TABLE), write(TABLE[["id"]].assign(centre=["north", "south"] * 40), "sites.csv"))
+    visitor.uploads(write(TABLE))
     visitor.sees("Comparing")
+    visitor.settle()
+    visitor.uploads(write(TABLE[["id"]].assign(centre=["north", "south"] * 40), "sites.csv"))
+    visitor.sees("from 2 files")
     visitor.goes_to("Set-up")
     visitor.chooses("Adjust for", "centre")
+    visitor.pops_up("Edit")
     visitor.types("Name", "clinic")
+    visitor.page.keyboard.press("Escape")
     visitor.types("Neighbours (k)", "6")
     visitor.goes_to("Data")
-    visitor.main.get_by_text("Files: how each was read").click()
     visitor.settle()
-    visitor.main.get_by_role("button", name="Remove this file").last.click()
+    visitor.clicks("sites.csv")
     visitor.sees("from cohort.csv")
     visitor.sees("Removed sites.csv. These settings went with it: the adjustment for centre.")
     expect(visitor.main.get_by_role("button", name="Undo this")).to_be_visible()
@@ -260,6 +275,7 @@ def test_an_open_remedy_leads_to_its_page_and_opens_its_section(visit, write):
     visitor = visit()
     visitor.uploads(write(TABLE.assign(age=[-999, *TABLE.age[1:]])))
     visitor.clicks("Skip to the result")
-    visitor.clicks("Choose the values that mean missing")
+    visitor.pops_up("Why?")
+    visitor.page.get_by_role("button", name="Choose the values that mean missing").click()
     expect(visitor.main.locator("h1").first).to_have_text("Data")
     expect(visitor.main.get_by_text("Codes that mean missing in every column")).to_be_visible()

@@ -58,7 +58,7 @@ def with_data(visitor: Visitor):
 
 def with_a_report(visitor):
     with_data(visitor).goes_to("Report")
-    visitor.sees("Methods paragraph")
+    visitor.sees("For a manuscript")
     assert b"brise-result" in visitor.downloads("JSON")
     return visitor
 
@@ -119,7 +119,7 @@ def test_an_idle_tab_keeps_its_work_and_a_closed_one_loses_it_and_is_told(server
     visitor.goes_to("Data")
     with_data(visitor)
     expect(visitor.main).not_to_contain_text(DROPPED)
-    assert "upload" in server.held()
+    assert "Source" in server.held()
     visitor.page.goto("about:blank")
     until_only(server, set(), KEPT_SECONDS)
 
@@ -132,7 +132,7 @@ def test_closing_the_data_frees_it_at_once(server, visit):
     visitor.clicks("Close the data")
     visitor.sees("try a demo")
     until_only(server, {"session"})
-    with_data(visitor).clicks("Close the data")  # this time the uploader still shows the file
+    with_data(visitor).clicks("Close the data")
     visitor.sees("try a demo")
     until_only(server, {"session"})
     visitor.page.reload()
@@ -145,4 +145,4 @@ def test_a_large_upload_stays_in_memory(server, visit, tmp_path):
     visitor = visit()
     visitor.uploads(tmp_path / "large.csv")
     visitor.sees("Read 120,000 subjects")
-    assert "upload" in server.held() and "temporary file" not in server.held()
+    assert "Source" in server.held() and "temporary file" not in server.held()

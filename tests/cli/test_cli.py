@@ -59,7 +59,7 @@ def test_given_modalities_are_the_only_ones(cli):
 
 def test_the_plain_summary_leads_with_the_verdict(cli):
     out = cli("run a.csv --group group --adjust smoker")[1]
-    assert out.startswith("There is ") and "Analysed by BRISE-c" in out and "cannot prove" in " ".join(out.split())
+    assert out.startswith("There is ") and "Analysed by BRISE-c" in out and "77 subjects" in " ".join(out.split())
 
 
 @pytest.mark.parametrize(

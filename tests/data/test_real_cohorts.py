@@ -86,7 +86,7 @@ def test_nhanes_as_six_files_equals_one_table(shared):
 
 def test_the_heart_data_shows_its_traps(shared):
     found = run(shared, "heart/*.csv", "heart", group="num>0")
-    assert {"Values and missingness", "Patterns by group"} <= {check.title for check in found.checks if check.warning}
+    assert {"values-and-missingness", "patterns-by-group"} <= {check.kind for check in found.checks if check.warning}
     assert ("chol", "0", 172) in [(one.column, one.value, one.count) for one in found.cohort.dataset.suspects]
 
 

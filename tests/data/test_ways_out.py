@@ -45,7 +45,7 @@ def messages(content, settings):
             {},
             ["id", "first", "last", "mean", "visits", OPEN, OPEN],
         ),
-        ("visit-repeated", TWICE.assign(visit=1), {"repeats": "visits"}, [OPEN, "first", "last", "mean"]),
+        ("visit-repeated", TWICE.assign(visit=1), {"repeats": "per-visit"}, [OPEN, "first", "last", "mean"]),
         ("group-has-no-mean", SWITCHED, {"repeats": "mean"}, ["first", "last"]),
         ("stack-or-join", {"a.csv": TABLE, "b.csv": files.cohort(seed=1)}, {}, ["stack", "join", "id"]),
         ("cannot-join", {"a.csv": TABLE[:60], "b.csv": TABLE[["id"]][60:].assign(x=1)}, {}, [OPEN, "stack", OPEN]),

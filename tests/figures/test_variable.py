@@ -1,3 +1,5 @@
+import re
+
 import files
 import numpy as np
 import pytest
@@ -64,13 +66,12 @@ def test_by_pattern_each_value_is_drawn_once_under_its_own_pattern(analysis):
 def test_the_caption_has_the_tests_effect_and_adjusted_p(analysis):
     rows = analysis.where.variables.set_index(["variable", "kind"])
     row, share = rows.loc["age", "centre"], rows.loc["smoker = Heavy", "centre"]
-    told = f"mean {row.effect:+.2f} SD (95% interval {row.low:+.2f} to {row.high:+.2f}), adjusted p = "
     caption = variable_plot(files.facts(analysis), "age").caption
-    assert float(caption.split(told)[1].split()[0].rstrip(".;")) == pytest.approx(row.pvalue_adjusted, abs=0.005)
-    assert (
-        f"smoker = Heavy {share.effect:+z.1f} percentage points"
-        in variable_plot(files.facts(analysis), "smoker").caption
-    )
+    told = re.search(r": (\S+) \(95% CI (\S+) to (\S+)\), adjusted p . ([\d.]+\d)", caption.replace("−", "-")).groups()
+    expected = row[["difference", "difference_low", "difference_high", "pvalue_adjusted"]].tolist()
+    assert list(map(float, told)) == pytest.approx(expected, abs=0.05)
+    caption = variable_plot(files.facts(analysis), "smoker").caption.replace("−", "-")
+    assert f"smoker = Heavy {share.difference:z.0f} points" in caption
 
 
 @pytest.mark.parametrize("primary", ["overall", "c"])

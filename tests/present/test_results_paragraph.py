@@ -18,19 +18,19 @@ def test_a_finding_has_its_separation_and_variables_with_the_results_own_numbers
     found = files.analysis(SHIFTED, **OVERALL)
     text, first = found.results_paragraph, found.result.overall.variables.iloc[0]
     assert "There was evidence that the groups differed (overall test, p = 0.005, the smallest possible" in text
-    assert f"AUC {found.separation.auc:.2f} (95% interval {found.separation.low:.2f}" in text
+    assert f"AUC {found.separation.auc:.2f} (95% CI {found.separation.low:.2f}" in text
     assert (
-        f"{first.variable} was higher ({first.effect:.2f} SD, 95% interval {first.low:.2f} to {first.high:.2f}" in text
+        f"{first.variable} was higher (difference {first.difference:.2f}, 95% CI {first.difference_low:.2f} to " in text
     )
     assert "2 variables stood out (Table 1)" in text
-    assert "cross-validated" in found.methods_paragraph and "Table 1" in found.methods_paragraph
+    assert "cross-validated" in found.methods_paragraph and "family-wise" in found.methods_paragraph
 
 
 def test_variables_after_the_papers_test_are_called_secondary():
     found = files.analysis(SHIFTED)
     assert "by the chi-square approximation" in found.results_paragraph
     assert "stood out in a secondary analysis by the overall test" in found.results_paragraph
-    assert "run for that table as a secondary analysis" in found.methods_paragraph
+    assert "from the overall test as a secondary analysis" in found.methods_paragraph
 
 
 @pytest.mark.parametrize(
@@ -75,11 +75,11 @@ def test_a_tiny_study_is_not_blamed_on_the_permutations():
     assert "With a study of this size and design, no p-value" in files.analysis(table, **OVERALL).results_paragraph
 
 
-def test_ties_are_said_to_count_half():
+def test_ties_count_half():
     fever = ["yes"] * 40 + ["no"] * 10 + ["yes"] * 15 + ["no"] * 35
     table = pd.DataFrame({"group": ["case"] * 50 + ["control"] * 50, "fever": fever})
     # 56% of the pairs are ranked rightly, and 38% are tied.
-    assert "75% of the time, ties counting half" in files.analysis(table, **OVERALL).results_paragraph
+    assert "AUC 0.75" in files.analysis(table, **OVERALL).results_paragraph
 
 
 def test_distances_alone_claim_nothing_about_variables(tmp_path):

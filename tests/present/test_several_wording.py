@@ -100,7 +100,7 @@ def test_a_count_in_the_advice_stays_with_its_own_pair(texts):
     ]
     [told] = each_kind_once(dict(zip(pairs, warnings, strict=True)))
     assert in_full(told) == (
-        "“ash” against “elm”: Few. That wins back 7 subjects. There is a like warning for “ash” against “oak”."
+        "“ash” against “elm”: Few. That wins back 7 subjects. The same goes for “ash” against “oak”."
     )
 
 

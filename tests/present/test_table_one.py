@@ -100,7 +100,7 @@ def test_without_a_test_of_variables_the_overall_test_is_run_as_secondary():
 def test_an_adjuster_is_listed_untested_and_its_confounding_earns_no_pvalue():
     found = files.analysis(designed.confounded(), strata=["age", "sex"], modalities=designed.MODALITIES)
     table = found.table_one()
-    assert table.iloc[:2, 0].tolist() == ["adjusted for"] * 2 and table.iloc[:2, -1].isna().all()
+    assert table.iloc[:2, 0].tolist() == ["Adjusted for"] * 2 and table.iloc[:2, -1].isna().all()
     assert (table["Std. difference"][2:] > 0.5).all() and (table.iloc[2:, -1] > 0.05).all()
     assert "adjusted for age, sex" in found.table_one().attrs["footnote"]
 

@@ -84,5 +84,7 @@ def test_a_variables_plot_names_its_pairs(found):
     assert clearest_first(files.facts(found)) == ["size", "noise"]
     chart = variable_plot(files.facts(found), "size")
     assert len(chart.y.labels) == 4 and "tested in 3 of the 6 pairs" in chart.caption
-    assert all(f"“{one}” against “c” (mean -" in chart.caption for one in "ab") and "against “b”" not in chart.caption
+    assert (
+        all(f"“{one}” against “c” (adjusted p" in chart.caption for one in "ab") and "against “b”" not in chart.caption
+    )
     assert "stands out in no pair" in variable_plot(files.facts(found), "noise", by_pattern=True).caption

@@ -22,7 +22,7 @@ def analysis():
 def test_an_analysis_shows_itself_escaped_small_and_offline(analysis):
     shown = analysis._repr_html_()
     assert "There is evidence" in shown and f"AUC {analysis.separation.auc:.2f}" in shown
-    assert all(f"&lt;{tag}&gt;" in shown and f"<{tag}>" not in shown for tag in ("script", "i", "u"))
+    assert all(f"&lt;{tag}&gt;" in shown for tag in "iu") and not re.search("<(script|i|u)>", shown)
     assert re.findall(r'src="(\w+):', shown) == ["data"] and len(shown) < 100_000
 
 

@@ -4,7 +4,7 @@ import files
 import numpy as np
 import pandas as pd
 import pytest
-from dashboard import opened
+from dashboard import find, opened
 
 import brise
 from brise.analysis.comparing import sweep_k
@@ -30,7 +30,7 @@ def test_after_preparing_a_report_runs_no_test(monkeypatch):
 
 def test_the_report_page_prepares_a_large_cohort(monkeypatch):
     monkeypatch.setattr("brise.report._QUICK_SUBJECTS", 10)
-    state = opened("report", permutations=99).session_state["session"]
+    state = find(opened("report", permutations=99).checkbox, "Add the appendix").check().run().session_state["session"]
     monkeypatch.setattr("brise.stats.design.design.Labellings", refuse)
     assert len(sweep_k(files.analysed(state.bench, state.settings)).table) > 1
 
@@ -67,7 +67,7 @@ def test_a_wide_tables_variables_are_tested_only_on_request_and_the_report_says_
     settings = brise.Settings(group="group", permutations=99)
     plain, asked = (brise.analyse(TABLE, replace(settings, overall=overall)) for overall in (False, True))
     assert plain.table_one().iloc[:, -1].isna().all() and "only on request" in plain.table_one().attrs["footnote"]
-    assert "single variables were not tested" in plain.methods_paragraph and "stood out" not in plain.results_paragraph
+    assert "Single variables were not tested" in plain.methods_paragraph and "stood out" not in plain.results_paragraph
     assert asked.table_one().iloc[:, -1].min() == 0.01 and "not tested" not in asked.methods_paragraph
     assert b"only on request" in render(files.facts(plain), "html")
 

@@ -53,7 +53,7 @@ def squeezed(text):
 
 @pytest.mark.parametrize("kind", ["html", "pdf", "docx", "xlsx", "json"])
 def test_a_report_holds_the_record_and_names_as_typed_but_no_ids(analysis, kind):
-    text = squeezed(text_of(render(files.facts(analysis), kind), kind))
+    text = squeezed(text_of(render(files.facts(analysis), kind, full=True), kind))
     assert analysis.warnings
     expected = [
         analysis.verdict,

@@ -36,9 +36,9 @@ def found():
 
 def test_the_paragraphs_say_how_the_pairs_were_compared(found):
     methods, results = found.methods_paragraph, found.results_paragraph
-    for piece in ("3 comparisons by Holm's", "all groups", "One set of modalities", "299 permutations"):
+    for piece in ("Holm's correction for 3 comparisons", "all groups", "299 permutations"):
         assert piece in methods
-    assert "raised from 39" in methods and "could not compare “group 0” against “lone”" in methods
+    assert "No comparison was possible for “group 0” against “lone”" in results
     assert "some of the 4 groups differed (overall test of all groups, p = 0.00333, the smallest possible" in results
     assert "showed for “group 0” against “group 2” (adjusted p = 0.01; AUC" in results
     assert "For “group 0” against “group 1” (adjusted" in results and "1 in “lone”" in results
@@ -46,11 +46,13 @@ def test_the_paragraphs_say_how_the_pairs_were_compared(found):
 
 def test_every_format_is_written_and_accounts_for_every_pair(found, tmp_path):
     for kind in ("pdf", "docx", "xlsx", "html", "json"):
-        found.write_report(tmp_path / f"report.{kind}", with_subjects=True)
+        found.write_report(tmp_path / f"report.{kind}", with_subjects=True, full=True)
     paragraphs = [one.text for one in docx.Document(tmp_path / "report.docx").paragraphs]
-    assert {found.verdict, found.methods_paragraph, *(against(cell.names) for cell in found.outcome.cells)} <= set(
-        paragraphs
-    )
+    assert {
+        found.verdict,
+        *found.methods_paragraph.split("\n\n"),
+        *(against(cell.names) for cell in found.outcome.cells),
+    } <= set(paragraphs)
     assert all(verdict(found.outcome.of_pair(one)) in " ".join(paragraphs) for one in found.outcome.contrasts)
     sheets = pd.read_excel(tmp_path / "report.xlsx", sheet_name=None, engine="calamine")
     assert sheets["Pairs of groups"]["p, adjusted"].min() == found.comparisons.pvalue_adjusted.min()
@@ -58,7 +60,10 @@ def test_every_format_is_written_and_accounts_for_every_pair(found, tmp_path):
     assert by_pair["Read (X)"].tolist() == THREE.group.value_counts()[by_pair["Group (X)"]].tolist()
     assert sheets["Subjects"]["Pairs in which analysed"].sum() == sheets["Pairs of groups"]["Analysed"].sum()
     assert found.verdict in html.unescape(found._repr_html_()) and found.figures["pairs"].title == "Which groups differ"
-    assert "test of all groups" in found.table_one().attrs["footnote"] and "It differs" in found.plot("body_1").caption
+    assert (
+        "test of all groups" in found.table_one().attrs["footnote"]
+        and "overall test of all groups" in found.plot("body_1").caption
+    )
 
 
 def test_many_groups_stay_printable():
@@ -68,7 +73,7 @@ def test_many_groups_stay_printable():
     headings = [part.rows[0] for part in table_one_in_print(files.facts(found))]
     assert [sum("(n = 12)" in heading for heading in row) for row in headings] == [4, 3]
     assert len(docx.Document(io.BytesIO(render_table_one(files.facts(found), "docx"))).tables) == 2
-    text = " ".join(all_text(build_document(files.facts(found), False)))
+    text = " ".join(all_text(build_document(files.facts(found), False, full=True)))
     assert text.count("Before adjusting") == 10 and all(
         verdict(found.outcome.of_pair(one)) in text for one in found.outcome.contrasts
     )
@@ -76,8 +81,10 @@ def test_many_groups_stay_printable():
 
 def test_a_pair_says_that_it_is_one_of_several(found):
     pair = found.pair("group 0", "group 2")
-    assert all("3 comparisons by Holm's" in text for text in (pair.results_paragraph, pair.methods_paragraph))
-    assert "Report the adjusted one" in render(files.facts(pair), "html").decode()
+    assert all(
+        "3 comparisons" in text and "Holm's" in text for text in (pair.results_paragraph, pair.methods_paragraph)
+    )
+    assert "Report the adjusted one" in render(files.facts(pair), "html", full=True).decode()
     assert json.loads(pair.to_json())["one_of_several"]["pvalue_adjusted"] == pair.pvalue
     saved = brise.Settings.from_json(pair.to_json())
     assert brise.analyse_groups(TABLE, saved).pair("group 0", "group 2").verdict == pair.verdict

@@ -11,6 +11,7 @@ from sklearn.metrics.pairwise import laplacian_kernel, rbf_kernel
 import brise
 from brise.simulate import METHODS, Scenario, draw, rejection_rates, rivals
 from brise.simulate.imputation import impute
+from brise.simulate.planning import Plan, power_curve
 from brise.simulate.rejections import interval
 from brise.simulate.table_one import table_one
 from brise.stats.study import Study
@@ -154,3 +155,13 @@ def test_a_recorded_value_can_decide_who_is_measured_at_each_groups_own_rate():
         assert has_second[group].mean() == pytest.approx(rate, abs=0.03)
         assert first[group, 0].mean() == pytest.approx(0, abs=0.07)
         assert first[group & has_second, 0].mean() > first[group & ~has_second, 0].mean() + 1
+
+
+def test_the_planned_size_has_the_power_that_the_curve_gives_it():
+    plan, runs = Plan((("a", 3), ("b", 3)), (((True, True), 1, 1), ((True, False), 1, 1)), 0.7, 0.5), []
+    for _ in range(100):
+        runs.append(plan.next_run("overall", runs))
+    sizes = np.arange(6.0, 200)
+    needed = int(sizes[power_curve(np.array(runs), sizes)[0] >= 0.8][0])
+    found = [plan.pvalue("overall", needed, np.random.default_rng([7, run])) <= 0.05 for run in range(120)]
+    assert np.mean(found) == pytest.approx(0.8, abs=0.12)

@@ -1,10 +1,13 @@
 import files
 import numpy as np
 import pandas as pd
+import pytest
 from dashboard import find, opened
 
 from brise.data.choices import FileOptions
 from brise.data.readers import Source
+
+pytestmark = pytest.mark.usefixtures("unfolded")
 
 
 def test_long_form_can_be_chosen_on_the_data_page():

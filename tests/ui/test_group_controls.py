@@ -6,11 +6,14 @@ import pytest
 from dashboard import find, opened
 
 from brise.analysis.settings import NO_GROUPS
+from brise.phrases import p_phrase
 
 TABLE = files.cohort(120).assign(group=np.repeat(["mild", "none", "severe", "worst"], [30, 45, 25, 20]))
 TABLE.loc[TABLE.group == "severe", "age"] += 40
 ALL = {"all_pairs": True, "permutations": 199, "primary": "overall"}
 AMONG, REFERENCE = "Groups that take part", "Reference group"
+
+pytestmark = pytest.mark.usefixtures("unfolded")
 
 
 def groups_of(app):
@@ -33,7 +36,7 @@ def test_two_groups_are_the_start_and_each_step_from_there_leaves_nothing_stale(
     app = opened("data", TABLE, group=None)
     start = groups_of(app)
     assert start == {"levels": (("mild",), ("none",))}
-    assert groups_of(find(app.button, "Compare all 4 groups").click().run()) == {"all_pairs": True}
+    assert groups_of(find(app.radio, "Compare").set_value("All pairs of groups").run()) == {"all_pairs": True}
     assert says(app, "and “worst” (20): 6 comparisons.")
     assert groups_of(find(app.radio, "Compare").set_value("Each group with a reference").run()) == {"reference": "none"}
     find(app.multiselect, AMONG).unselect("none (45)").run()
@@ -86,7 +89,7 @@ def test_remedies_lead_between_two_groups_and_several():
 
 
 def test_the_liver_demo_shows_three_groups_in_one_click():
-    app = find(opened("data").button, "Compare its three groups: alive, died, transplanted").click().run()
+    app = find(opened("data").button, "All three groups").click().run()
     assert says(app, "all pairs of “alive” (232), “died” (161) and “transplanted” (25)")
 
 
@@ -124,11 +127,15 @@ def test_each_cell_has_its_pairs_numbers_and_opens_it_with_choices_of_its_own():
     several = files.analysed(state.bench, state.settings)
     for row in several.comparisons.itertuples():
         label = cell(app, row.group_a, row.group_b).label
-        assert label.endswith(f"AUC {row.auc:.2f}, p = {row.pvalue_adjusted:.3g}")
+        assert (
+            label.replace("\\", "")
+            .replace("\u2060", "")
+            .endswith(f"AUC {row.auc:.2f}, {p_phrase(row.pvalue_adjusted)}")
+        )
         assert ("Differs" in label) == row.differs == ("severe" in label)
     cell(app, "mild", "severe").click().run()
-    assert says(app, "“mild” and “severe” differ") and says(app, "(primary), unadjusted")
-    app.session_state[state.scoped("results tab")] = "Contributions"
+    assert says(app, "“mild” and “severe” differ") and says(app, ", unadjusted")
+    app.session_state[state.scoped("details True")] = "Pairs of patterns"
     assert find(app.run().radio, "Statistic").value == "c"
     find(app.selectbox, "Pair of groups").select("1. mild against none").run()
     assert says(app, "“mild” and “none”") and not app.radio

@@ -39,7 +39,6 @@ def test_every_setting_has_a_place():
     assert {controls.place_of(Change(name)).page for name in brise.Settings().choices} == {
         "data",
         "setup",
-        "report",
     }
 
 
@@ -58,7 +57,7 @@ def test_a_choice_about_a_column_that_is_not_there_can_be_withdrawn():
 def test_removing_a_file_says_what_went_until_it_is_undone():
     sites = TABLE[["id"]].assign(centre=["north", "south"] * 40)
     app = opened("data", {"a.csv": TABLE, "sites.csv": sites}, strata=["centre"])
-    find(app.button, "Remove this file", 1).click().run()
+    find(app.button, "sites.csv").click().run()
     assert app.run().warning[0].value == "Removed sites.csv. These settings went with it: the adjustment for centre."
     assert not find(app.button, "Undo this").click().run().warning
     assert settings_of(app).strata == ("centre",)

@@ -6,6 +6,9 @@ from dashboard import find, opened
 from troubles import PATCHY
 
 import brise
+from brise.data.readers import Source
+
+pytestmark = pytest.mark.usefixtures("unfolded")
 
 
 def modalities(app):
@@ -17,7 +20,7 @@ def modalities(app):
 def test_widgets_start_from_the_settings_as_their_defaults():
     app = opened("setup", k=7, primary="v", strata=["smoker"])
     assert find(app.number_input, "Neighbours (k)").proto.default == 7
-    assert find(app.radio, "Primary test, which gives the verdict").proto.default == 1
+    assert find(app.radio, "Primary test, which gives the verdict").proto.default == 2
     assert len(find(app.multiselect, "Adjust for").proto.default) == 1
 
 
@@ -25,8 +28,8 @@ def test_columns_move_between_modalities_and_undo_goes_back_step_by_step():
     app = opened("setup")
     find(app.multiselect, "Columns", 1).select("age").run()
     assert modalities(app) == {"smoker": ("smoker",), "mri": (*files.MRI, "age"), "lab": tuple(files.LAB)}
-    find(app.button, "Remove", 2).click().run()
-    assert "lab" not in modalities(app) and "not tested: lab" in app.info[0].value
+    find(app.button, "Remove this modality", 2).click().run()
+    assert "lab" not in modalities(app) and "in no modality: lab" in app.info[0].value
     find(app.button, "Undo").click().run()
     assert "lab" in modalities(app)
     find(app.button, "Undo").click().run()
@@ -42,7 +45,7 @@ def test_a_column_returns_to_its_modality_when_it_is_no_longer_adjusted_for():
 
 def test_a_setting_that_cannot_work_is_explained_where_it_can_be_changed():
     app = opened("setup")
-    find(app.selectbox, "Distance", 1).select("braycurtis").run()
+    find(app.selectbox, "Distance of mri").select("braycurtis").run()
     find(app.selectbox, "Scaling", 1).select("standard").run()
     assert "needs values of 0 or more" in app.error[0].value
     assert not find(app.selectbox, "Scaling", 1).select("none").run().error
@@ -60,16 +63,16 @@ def test_a_new_analysis_starts_from_the_overall_test_and_offers_no_other_extensi
     app = opened("data")
     find(app.button, "Liver disease (PBC)").click().run()
     radio = find(app.switch_page("pages/setup.py").run().radio, "Primary test, which gives the verdict")
-    assert (radio.value, radio.options) == ("Overall test", ["BRISE-c", "BRISE-v", "Overall test"])
+    assert (radio.value, radio.options) == ("Overall test", ["Overall test", "BRISE-c", "BRISE-v"])
     assert "Adaptive test" in find(opened("setup", adaptive=True).radio, radio.label).options
 
 
 def test_the_first_screen_has_every_test_with_its_role():
     app = opened("results", primary="overall", permutations=99)
     assert [one.value.split(": **p = ")[0] for one in app.markdown if ": **p = " in one.value] == [
-        "Overall test (primary, our extension)",
-        "BRISE-c (secondary, the paper's)",
-        "BRISE-v (secondary, the paper's)",
+        "Overall test (primary, ours)",
+        "BRISE-c (the paper's)",
+        "BRISE-v (the paper's)",
     ]
 
 
@@ -133,3 +136,19 @@ def test_closing_the_data_leaves_none_of_its_names():
     assert "mri" in str(state.widget_versions)
     find(app.switch_page("pages/data.py").run().button, "Close the data").click().run()
     assert "mri" not in str(vars(state)) and "control" not in str(vars(state))
+
+
+def test_a_large_cohort_starts_with_fewer_permutations_and_the_user_may_raise_them():
+    app = find(opened("data").button, "Diabetes (NHANES)").click().run()
+    state = app.session_state["session"]
+    assert state.settings.permutations == 1999
+    state.change(permutations=9999)
+    assert app.run().session_state["session"].settings.permutations == 9999
+
+
+def test_a_file_is_added_to_those_that_are_open_and_replaces_only_its_namesake():
+    state = opened("data", {"a.csv": files.cohort()}, strata=["smoker"]).session_state["session"]
+    sites = Source("b.csv", files.csv(files.cohort()[["id"]].assign(site=["n", "s"] * 40)).encode())
+    state.add([sites])
+    state.add([Source("a.csv", files.csv(files.cohort(seed=1)).encode())])
+    assert [one.name for one in state.bench.sources] == ["b.csv", "a.csv"] and state.settings.strata == ("smoker",)

@@ -28,7 +28,7 @@ from brise.types import Bools, Floats, Ints
 
 MISSING, PARTLY, WHOLE = 0, 1, 2
 _WIDE_FOR_AN_ASSAY = 20  # columns of counts, shares or edges
-PATCHY_NAME = "Other variables"
+PATCHY_NAME = "patchy columns"
 
 
 class Unused(StrEnum):

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from functools import cache
 
+from brise.data.cohort.cohort import PATCHY_NAME
 from brise.data.columns.vocabulary import WORDS, has_word
 from brise.data.columns.vocabulary.matching import plain_name
 from brise.data.table import Column
@@ -115,4 +116,4 @@ def _members() -> dict[str, list[str]]:
 
 def is_made_up(name: str) -> bool:
     """Whether it only points at its columns, as "age and 7 more" does. A manuscript has no use for such a name."""
-    return bool(re.search(r" and ([\d,]+ more|others)$", name))
+    return name == PATCHY_NAME or bool(re.search(r" and ([\d,]+ more|others)$", name))

@@ -11,8 +11,8 @@ TABLE = files.cohort()
 RNG = np.random.default_rng(1)
 
 
-def warned(found, title):
-    return next((check for check in found.checks if check.warning and check.title == title), None)
+def warned(found, kind):
+    return next((check for check in found.checks if check.warning and check.kind == kind), None)
 
 
 def scattered(rate, size=400):
@@ -30,7 +30,7 @@ def test_likely_codes_are_pointed_out_and_changed_only_on_request(code):
     found = analysis(table)
     assert [(one.column, one.value, one.count) for one in found.cohort.dataset.suspects] == [("chol", code, 3)]
     assert texts(found.cohort.dataset, "chol")[0] == code
-    assert "chol" in warned(found, "Possible missing-value codes").text
+    assert "chol" in warned(found, "suspect-codes").text
     confirmed = dataset(table, missing_codes={"chol": [code]})
     assert (texts(confirmed, "chol")[0], confirmed.profiles["chol"].type, confirmed.suspects) == (None, "numeric", [])
 
@@ -43,10 +43,10 @@ def test_restating_columns_and_outcomes_are_warned_of():
         survival_days=RNG.random(80),
     )
     found = analysis(table)
-    assert set(warned(found, "A column all but restates the group").about.columns) == {"sick", "score"}
-    assert warned(found, "Outcomes among the measurements").about.columns == ("survival_days",)
+    assert set(warned(found, "restates-group").about.columns) == {"sick", "score"}
+    assert warned(found, "outcome-columns").about.columns == ("survival_days",)
     assert outcome(table, exclude=["sick", "score", "survival_days"]) == outcome(TABLE)
-    assert not warned(analysis(TABLE), "A column all but restates the group")
+    assert not warned(analysis(TABLE), "restates-group")
 
 
 def test_groups_by_values_merges_and_cuts_account_for_everyone():
@@ -174,14 +174,14 @@ def test_the_three_ways_with_blanks():
     assert (trim.cohort.blocks[0].set_aside, trim.cohort.blocks[0].used.sum()) == (["leaky"], 78)
     assert "the patchy leaky, and the partly filled block of 2 subjects" in " ".join(trim.notes)
     assert (drop.result.c.n, share.result.c.n) == (40, 80)
-    assert "can look like a difference" in warned(share, "Blanks inside modalities").text
+    assert "can look like a difference" in warned(share, "shared-cells").text
 
 
 def test_a_modality_of_cases_alone_is_explained_with_its_fix():
     table = TABLE.copy()
     table.loc[table.group == "control", MRI] = np.nan
     found, lost = analysis(table), table.mri_left.notna().sum()
-    check = warned(found, "Patterns and groups barely overlap")
+    check = warned(found, "poor-overlap")
     assert (check.about.modalities, check.advice) == (
         ("mri",),
         f"Leave mri out of BRISE: that wins back {lost} subjects.",

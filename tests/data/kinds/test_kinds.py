@@ -87,7 +87,8 @@ def test_depth_is_no_difference_but_is_told(as_given):
     runs = [analysed(as_given(assays.counts(seed, deeper=3)), seed=seed) for seed in range(12)]
     assert sum(one.differs for one in runs) <= 2 and sum(one.result.c.pvalue <= 0.05 for one in runs) <= 2
     medians = [f"{np.median(assays.counts(0, deeper=3).sum(axis=1)[side]):,.0f}" for side in (CASE, ~CASE)]
-    assert "median depth was {} in “ill” and {} in “well”".format(*medians) in runs[0].methods_paragraph
+    assert "median depth was {} in “ill” and {} in “well”".format(*medians) in " ".join(runs[0].notes)
+    assert "rarefied" in runs[0].methods_paragraph
     assert analysed(as_given(assays.counts(deeper=3, shift=1.5))).differs
 
 

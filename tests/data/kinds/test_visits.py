@@ -95,7 +95,7 @@ def test_longer_follow_up_of_one_curve_is_no_difference():
     values += 3 * np.sqrt(WEEKS / 16)
     values[group == 1, 3:] = np.nan
     found = analysed(long(values, group))
-    assert not found.differs and "without 200 values" in found.methods_paragraph
+    assert not found.differs and "without 200 values" in " ".join(found.notes)
     assert not analysed(long(values, group), primary="c").differs
 
 
