@@ -93,7 +93,13 @@ def side_by_side(contrast: Contrast) -> Chart:
     if len(top) < len(pairs):
         caption = f"The largest {len(top)} of {len(pairs):,} pairs. {caption}"
     y = Axis(limits=(len(top) - 0.5, -0.5), absent=True)
-    return Chart("What each pair of patterns contributes", caption, panels, y, 105 + 24 * len(top))
+    return Chart(
+        "What each pair of patterns contributes",
+        caption,
+        panels,
+        y,
+        85 + 24 * len(top) + 4 * max(map(len, panels[0].x.labels or ())),
+    )
 
 
 def directions(contrast: Contrast) -> Chart | None:

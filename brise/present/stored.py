@@ -15,7 +15,7 @@ from brise.analysis.where import Where
 from brise.data.cohort.cohort import PARTLY, Block, SeveralCohort
 from brise.messages import Message, in_full
 from brise.present.joint import joint_table
-from brise.present.methods import methods_paragraph
+from brise.present.methods import methods_paragraph, references
 from brise.present.pairs import comparison_numbers
 from brise.present.separation import separation_sentences
 from brise.present.tables import flow, versions
@@ -30,6 +30,7 @@ def result_json(outcome: Outcome) -> str:
     stored |= {
         "unused_columns": outcome.contrasts[0].unused_columns,
         "methods": methods_paragraph(outcome),
+        "references": references(outcome),
         "warnings": list(map(in_full, outcome.warnings)),
         "notes": [note.text for note in outcome.notes],
         "modalities": [_modality(block) for block in outcome.cohort.blocks],

@@ -12,9 +12,8 @@ from brise.analysis.outcome import Outcome
 from brise.analysis.settings import TEST_NAMES
 from brise.analysis.study_design import has_visits, in_brief
 from brise.analysis.where import Tested, Where, smallest
-from brise.data.cohort.cohort import PATCHY_NAME
 from brise.data.cohort.groups import Group
-from brise.data.cohort.modality_names import is_made_up
+from brise.data.cohort.modality_names import as_a_heading
 from brise.data.cohort.readings import Readings
 from brise.phrases import counted, in_a_row
 from brise.present.characteristics import Described, characteristics
@@ -25,6 +24,7 @@ from brise.stats.effects.variables import SHIFT
 
 ADJUSTERS = "Adjusted for"  # in the place of a modality
 INDENT = "\u2003"  # before a category's level; a plain space would be lost in HTML
+_FIRST = 5  # variables of a table, which tend to be age, sex and the like
 _LEADING = 10  # variables of a wide modality
 _MISSING_ROW = "(missing)"
 DIFFERENCE = "Difference (95% CI)"
@@ -97,16 +97,7 @@ class TableOne:
 
     def for_readers(self, table: pd.DataFrame) -> pd.DataFrame:
         """`table` or an excerpt: with one difference for a variable, and headings that a manuscript can bear."""
-        names = list(dict.fromkeys(table["Modality"]))
-        made_up = [name for name in names if is_made_up(name)]
-        headings = {
-            name: f"Block {number}" if len(names) > 1 else "Measurements" for number, name in enumerate(names, 1)
-        }
-        table = table.assign(
-            Modality=table["Modality"].replace(
-                {name: headings[name] for name in made_up} | {PATCHY_NAME: "Other variables"}
-            )
-        )
+        table = table.assign(Modality=table["Modality"].map(as_a_heading))
         if len(self.groups) > 2:
             return table
         first, second = (table.iloc[:, place] for place in (4, 5))
@@ -122,7 +113,7 @@ class TableOne:
         )
         sizes = np.nan_to_num([-abs(one.difference) for _, one in self.variables])
         small = self._small_modalities(most_rows // 2)
-        competes = np.array([modality not in small for modality, _ in self.variables])
+        competes = np.array([name not in small and at >= _FIRST for at, (name, _) in enumerate(self.variables)])
         order = np.lexsort([sizes, pvalues, competes, np.arange(len(pvalues)) >= adjusters])
         rows = np.cumsum([1 + len(self._under(self.variables[place][1])) for place in order])
         return self._laid_out([self.variables[place] for place in np.sort(order[rows <= most_rows])])

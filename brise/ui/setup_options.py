@@ -23,7 +23,7 @@ _BLANKS = {
 
 
 def show() -> None:
-    left, right = st.columns([1, 3], gap="large")
+    left, right = st.columns([1, 2], gap="medium")
     settings = session.current().settings
     offered = {test: words for test, words in _PRIMARY.items() if test != "adaptive" or settings.runs_adaptive}
     widgets.setting(

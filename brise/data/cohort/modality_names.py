@@ -116,4 +116,12 @@ def _members() -> dict[str, list[str]]:
 
 def is_made_up(name: str) -> bool:
     """Whether it only points at its columns, as "age and 7 more" does. A manuscript has no use for such a name."""
-    return name == PATCHY_NAME or bool(re.search(r" and ([\d,]+ more|others)$", name))
+    return as_a_heading(name) != name
+
+
+def as_a_heading(name: str) -> str:
+    return (
+        "Other variables"
+        if name == PATCHY_NAME
+        else re.sub(r"(.+) and ([\d,]+ more|others)$", r"Recorded with \1", name)
+    )

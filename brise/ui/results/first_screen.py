@@ -8,6 +8,7 @@ from brise.analysis.settings import EXTENSIONS
 from brise.figures.pairs import contribution_bars
 from brise.figures.places import leading_variables
 from brise.messages import Message
+from brise.present.contributions import contributions_in_words
 from brise.present.separation import NO_SEPARATION, auc_in_figures, auc_meaning, separation_reading
 from brise.present.tests import as_heading, tests_run, with_likeness
 from brise.present.verdict import assumption, explanation
@@ -35,6 +36,8 @@ def show(contrast: Contrast) -> None:
     _pvalues(contrast)
     _what_brise_uses(contrast.checks)
     stages.kept_chart("contributions", contrast, lambda: contribution_bars(contrast), compact=True)
+    if len(contrast.result.pairs) == 1:
+        st.caption(contributions_in_words(contrast, "c"))
     _in_what(contrast)
 
 
@@ -77,4 +80,4 @@ def _what_brise_uses(checks: list[Message]) -> None:
             st.caption(widgets.plain(check.text), width="stretch")
             for remedy in (one for one in check.remedies if one.changes[0].setting == "modalities"):
                 label, key = widgets.plain(remedy.label), f"beside BRISE {check.kind}"
-                st.button(label, key=key, type="tertiary", on_click=session.current().apply, args=(remedy,))
+                st.button(label, key=key, on_click=session.current().apply, args=(remedy,))
