@@ -1,4 +1,4 @@
-"""Size, power and aim of the adaptive test, and adjustment for a site. Writes the tables of docs/adaptive.md."""
+"""Size, power and aim of the adaptive test, and adjustment for a site. Writes the tables of results/adaptive.md."""
 
 from collections.abc import Callable
 from functools import partial

@@ -24,7 +24,7 @@ _PAGES = {
 _LESSONS = ("Why not drop or impute", "Why shuffle within patterns", "When BRISE itself fails", "Plan a study")
 _COMPLETE = r"text=/Simulate more|200 of 200/"
 _CONTROLS = "button:visible, input:visible, summary:visible, [role=radiogroup]:visible"
-_LONGEST = 120  # seconds
+_LONGEST = 30  # seconds
 _READING_MS = 4000  # that a visitor spends on the first page
 
 

@@ -1,4 +1,4 @@
-"""Power and size on real contrasts, from the table to the p-value. Writes two tables of docs/overall.md.
+"""Power and size on real contrasts, from the table to the p-value. Writes two tables of results/overall.md.
 
 BRISE_SHARED names a folder with contrasts.json and the cohorts that it lists. They are not part of the project.
 """

@@ -1,4 +1,4 @@
-"""False positives and power with covariates, matched sets, clusters and selective testing. Writes docs/designs.md."""
+"""Size and power with covariates, matched sets, clusters and selective testing. Writes results/designs.md."""
 
 import os
 from collections.abc import Callable

@@ -1,4 +1,4 @@
-"""Studies in which who is measured, or how precisely, can fake or hide a difference. Writes a table of docs/overall.md.
+"""Studies in which who is measured, or how precisely, can fake or hide a difference. Writes results/overall.md.
 
 The measurements are real, from the NHANES demo, unless a study has assays. Groups, blanks and shifts are simulated.
 """

@@ -1,4 +1,4 @@
-"""How often the variables' 95% intervals cover the truth, on simulated values. Writes a table of docs/overall.md."""
+"""How often the variables' 95% intervals cover the truth, on simulated values. Writes a table of results/overall.md."""
 
 from collections.abc import Callable
 

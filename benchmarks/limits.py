@@ -1,4 +1,4 @@
-"""The whole path's peak memory at the stated limits. Writes two tables of docs/performance.md, slowly."""
+"""The whole path's peak memory at the stated limits. Writes two tables of results/performance.md, slowly."""
 
 import os
 import struct

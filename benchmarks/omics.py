@@ -1,4 +1,4 @@
-"""Real cohorts of several assays, from the table to the p-value. Writes the tables of docs/kinds.md.
+"""Real cohorts of several assays, from the table to the p-value. Writes the tables of results/kinds.md.
 
 BRISE_SHARED names a folder whose `omics` holds contrasts.json and its cohorts. They are not part of the project.
 """

@@ -1,4 +1,4 @@
-"""Size, power and aim of the overall test on simulated cohorts. Writes tables of docs/overall.md."""
+"""Size, power and aim of the overall test on simulated cohorts. Writes tables of results/overall.md."""
 
 from collections.abc import Callable
 from functools import partial

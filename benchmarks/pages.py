@@ -1,4 +1,4 @@
-"""Writes measured tables into the docs, so that no figure is copied by hand."""
+"""Writes measured tables into benchmarks/results, so that no figure is copied by hand."""
 
 import argparse
 import re
@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
-DOCS = Path(__file__).parents[1] / "docs"
+RESULTS = Path(__file__).with_name("results")
 
 
 def markdown(table: pd.DataFrame) -> str:
@@ -19,7 +19,7 @@ def publish(page: str, name: str, *parts: str | pd.DataFrame) -> None:
     """Replace what stands between the page's two markers of this name."""
     text = "\n\n".join(part if isinstance(part, str) else markdown(part) for part in parts)
     print(text, end="\n\n", flush=True)
-    path = DOCS / page
+    path = RESULTS / page
     opening, closing = f"<!-- {name} -->\n", f"<!-- /{name} -->"
     before = path.read_text(encoding="utf-8") if path.exists() else ""
     if opening not in before:

@@ -1,4 +1,4 @@
-"""Rerun the paper's size and power tables and its figure. Writes those of docs/reproduction.md."""
+"""Rerun the paper's size and power tables and its figure. Writes those of results/reproduction.md."""
 
 from dataclasses import replace
 from functools import partial
@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from benchmarks import published
-from benchmarks.pages import DOCS, publish, run_parts
+from benchmarks.pages import RESULTS, publish, run_parts
 from brise.simulate import Scenario, draw, rejection_rates
 from brise.simulate.cohorts import FAMILIES, Sample
 
@@ -135,7 +135,7 @@ def figure() -> None:
     page.supxlabel("Observation rate of each modality")
     page.supylabel("Power")
     page.legend(*panels[0, 0].get_legend_handles_labels(), loc="outside upper center", ncols=len(methods))
-    page.savefig(DOCS / "power-by-rate.png", dpi=100)
+    page.savefig(RESULTS / "power-by-rate.png", dpi=100)
 
 
 if __name__ == "__main__":

@@ -46,16 +46,11 @@ def walk(visitor: Visitor) -> None:
 
     visitor.clicks("Next: see the result")
     visitor.sees("adjusted for age, sex")
-    visitor.sees("What no check can prove")
+    visitor.sees("How much")
     take(visitor, "results")
-
-    visitor.clicks("Variables", "tab")
+    visitor.looks_at("Variables")
     visitor.sees("By pattern")
-    take(visitor, "variable", visitor.main.get_by_role("tablist"))
-
-    visitor.clicks("Next: get the report")
-    visitor.sees("Of 418 subjects")
-    take(visitor, "report", visitor.main.get_by_text("Title and names of the groups"))
+    take(visitor, "variable", visitor.main.get_by_test_id("stButtonGroup"))
 
 
 def main() -> None:

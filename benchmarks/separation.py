@@ -1,4 +1,4 @@
-"""Whether the separation is honest, and how near it comes to the best rule. Writes the tables of docs/separation.md."""
+"""Whether the separation is honest, and how near it comes to the best rule. Writes results/separation.md."""
 
 from collections.abc import Callable
 from functools import partial

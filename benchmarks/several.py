@@ -1,4 +1,4 @@
-"""The family-wise error among several groups, and their time beside two-group runs. Writes docs/groups.md's tables."""
+"""The family-wise error among several groups, and their time beside two-group runs. Writes results/groups.md."""
 
 import itertools
 import time

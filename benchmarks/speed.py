@@ -1,4 +1,4 @@
-"""Time and memory against a floor timed in the same run. Writes the tables of docs/performance.md."""
+"""Time and memory against a floor timed in the same run. Writes the tables of results/performance.md."""
 
 import multiprocessing
 import platform

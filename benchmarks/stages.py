@@ -1,4 +1,4 @@
-"""The tests of trend and of all groups, beside tests of each variable. Writes a table of docs/groups.md.
+"""The tests of trend and of all groups, beside tests of each variable. Writes a table of results/groups.md.
 
 The measurements are real, from the NHANES demo. Stages, blanks and shifts are simulated.
 """

@@ -1,4 +1,4 @@
-"""Modalities of visits, beside a mixed model for each variable. Writes the table of docs/visits.md.
+"""Modalities of visits, beside a mixed model for each variable. Writes the table of results/visits.md.
 
 Each subject's usual values are real, from the NHANES demo. Their courses, the groups and the blanks are simulated.
 """

@@ -1,4 +1,4 @@
-"""From a file to an HTML report, beside `pandas.read_csv` on that file. Writes two tables of docs/performance.md."""
+"""From a file to an HTML report, beside `pandas.read_csv` on that file. Writes two tables of results/performance.md."""
 
 import os
 import subprocess

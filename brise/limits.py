@@ -1,4 +1,4 @@
-"""Sizes past which a file or a run is refused. docs/performance.md states each of them."""
+"""Sizes past which a file or a run is refused. docs/limits.md states each of them."""
 
 from brise.errors import InputError
 from brise.messages import Remedy

@@ -131,7 +131,7 @@ def _changed_columns(first: Look, now: Look) -> Iterator[Changed]:
     ways = {
         "left out": [name for name in before if name not in after and name not in now.explained],
         "added": [name for name in after if name not in before and name not in first.explained],
-        "other values or type in": [name for name in after if before.get(name, after[name]) != after[name]],
+        "recoded": [name for name in after if before.get(name, after[name]) != after[name]],
     }
     if how := "; ".join(f"{way} {listing(names)}" for way, names in ways.items() if names):
         yield Changed("columns", "the columns", how)

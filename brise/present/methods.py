@@ -8,9 +8,10 @@ from brise.analysis.conclusion import Reservation, shuffles_of
 from brise.analysis.left_out import in_no_test
 from brise.analysis.outcome import Outcome
 from brise.analysis.settings import TEST_NAMES
-from brise.analysis.study_design import has_visits, units
+from brise.analysis.study_design import has_visits, in_brief, units
 from brise.data.cohort.cohort import PARTLY, Cohort
 from brise.data.cohort.even_means import EVEN_MEANS
+from brise.data.cohort.modality_names import is_made_up
 from brise.data.columns.cleaning import ONE_LIMIT
 from brise.data.subjects.repeats import ROWS_USED
 from brise.phrases import counted, in_a_row
@@ -119,8 +120,8 @@ def _the_tests(outcome: Outcome) -> Iterator[_Sentence]:
         name = "overall test" if result.overall else "test of trend"
         among = ", each among those who have it, allowing for who was measured" * first.has_blanks
         yield _Sentence(
-            f"The {name}, which is not part of the published method, combines rank tests of all variables and "
-            f"modalities{among}."
+            f"The {name}, which is not part of the published method, combines rank regressions of the variables and "
+            f"tests of the modalities{among}."
         )
     if result.adaptive:
         yield _Sentence(
@@ -159,7 +160,10 @@ def _brise(outcome: Outcome) -> Iterator[_Sentence]:
         f"each subject's {k} nearest neighbours" if outcome.settings.graph == "knn" else f"{k} minimum spanning trees"
     )
     role = "" if outcome.settings.primary in ("c", "v") else ", which were secondary,"
-    some = f", on {len(cohort.brise_blocks)} of the modalities" * (len(cohort.brise_blocks) < len(cohort.blocks))
+    others = [name for name in cohort.names if name not in cohort.brise_names]
+    some = f", on {len(cohort.brise_blocks)} of the modalities" * bool(others)
+    if 0 < len(others) < _MOST_NAMED / 2 and not any(map(is_made_up, others)):
+        some = f", without {in_a_row(f'“{name}”' for name in others)}"
     yield _Sentence(f"BRISE-c and BRISE-v ({_ZHANG}){role} compare missingness patterns by {graph}{some}.", [_ZHANG])
     distances = dict.fromkeys(str(block.spec.distance) for block in cohort.brise_blocks)
     named = [distance_label(one) + (f" ({_OF_DISTANCES[one]})" if one in _OF_DISTANCES else "") for one in distances]
@@ -196,15 +200,18 @@ def _the_variables(outcome: Outcome) -> Iterator[_Sentence]:
     if has_columns and not (first.where or outcome.joint or first.can_test_variables_unasked):
         yield _Sentence("Single variables were not tested.")
     elif has_columns:
-        source = "" if first.where or outcome.joint else ", from the overall test as a secondary analysis,"
-        yield _Sentence(
-            f"P-values of single variables{source} control the family-wise error ({_WESTFALL}).", [_WESTFALL]
-        )
+        said = "P-values of single variables"
+        if not (first.where or outcome.joint):
+            count = f", on {first.overall.permutations:,} permutations" if first.overall and outcome.only else ""
+            said += f" came from the software's overall test as a secondary analysis (rank regression{count}), and"
+        yield _Sentence(f"{said} control the family-wise error ({_WESTFALL}).", [_WESTFALL])
         if where and where.of_wide_modalities:
             yield _Sentence(f"Wide modalities also have false discovery rates ({_BENJAMINI}).", [_BENJAMINI])
         if outcome.only and not (where and where.test == "adaptive"):
+            adjusted = ", from the same regressions," if first.has_blanks or in_brief(first.cohort) else ""
             yield _Sentence(
-                f"Differences are in means or percentages or, for skewed variables, Hodges–Lehmann shifts ({_HODGES}). "
+                f"Differences{adjusted} are in means or percentages or, for skewed variables, Hodges–Lehmann shifts "
+                f"({_HODGES}). "
                 "Their 95% confidence intervals (CI) are not adjusted for multiple testing.",
                 [_HODGES],
                 is_spare=True,

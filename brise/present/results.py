@@ -23,6 +23,7 @@ from brise.present.tables import with_counts
 from brise.present.tests import tests_run, with_likeness
 from brise.present.verdict import CAUSES, beside_the_trend, pairs_in_words, verdict
 from brise.present.where import difference_in_figures, direction, discoveries, if_secondary, reading_aids
+from brise.stats.design.patterns import NO_MODALITY
 from brise.types import Bools
 
 MOST_NAMED = 3  # variables
@@ -91,7 +92,7 @@ def one_of_several(contrast: Contrast) -> list[str]:
 
 
 def _left_out(contrast: Contrast) -> list[str]:
-    listed = with_counts(reasons_left_out(contrast))
+    listed = with_counts(reasons_left_out(contrast).replace({NO_MODALITY: "no complete block of measurements"}))
     return [f"The rest were left out ({listed})."] if listed else []
 
 
@@ -162,7 +163,7 @@ def _second_test(contrast: Contrast) -> list[str]:
     if not (contrast.second_test and contrast.differs) or contrast.is_confirmed is None:
         return []
     return [
-        f"As a sensitivity analysis, the overall test, which lets recorded values decide who was measured, "
+        f"As a sensitivity analysis, the overall test, which allows for who was measured, "
         f"{'also found a difference' if contrast.is_confirmed else 'did not confirm the finding'} "
         f"({p_phrase(contrast.second_test.pvalue)})."
     ]
@@ -238,7 +239,7 @@ def _second_tests(outcome: Outcome) -> list[str]:
         return []
     unadjusted = ", not adjusted for the comparisons" if len(outcome.contrasts) > 1 else ""
     return [
-        "In a sensitivity analysis by the overall test, which lets recorded values decide who was "
+        "In a sensitivity analysis by the overall test, which allows for who was "
         f"measured{unadjusted}, the finding {', and '.join(said)}."
     ]
 

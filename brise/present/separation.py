@@ -62,7 +62,7 @@ def _beyond_the_rule(contrast: Contrast, found: Separation) -> str:
     least = clear[["low", "high"]].abs().min(axis=1).where(clear["low"] * clear["high"] > 0)
     auc = (CHANCE + least / 200).where(clear["in_points"], ndtr(least.to_numpy(dtype=float) / np.sqrt(2)))
     beyond = clear["label"][(auc > found.high) & (clear["kind"] == "centre")]
-    return f"Among those who have it, {beyond.iloc[0]} differs by more than that." if len(beyond) else ""
+    return f"Where it was measured, {beyond.iloc[0]} alone separates them better." if len(beyond) else ""
 
 
 def separation_sentences(contrast: Contrast) -> list[str]:

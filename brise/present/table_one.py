@@ -13,13 +13,13 @@ from brise.analysis.settings import TEST_NAMES
 from brise.analysis.study_design import has_visits, in_brief
 from brise.analysis.where import Tested, Where, smallest
 from brise.data.cohort.groups import Group
-from brise.data.cohort.modality_names import as_a_heading
+from brise.data.cohort.modality_names import as_a_heading, is_made_up
 from brise.data.cohort.readings import Readings
 from brise.phrases import counted, in_a_row
 from brise.present.characteristics import Described, characteristics
 from brise.present.joint import joint_name
 from brise.present.tables import P_ADJUSTED, P_SECONDARY
-from brise.present.where import difference_in_figures, how_measured
+from brise.present.where import AMONG_ALL, difference_in_figures, how_compared, how_measured
 from brise.stats.effects.variables import SHIFT
 
 ADJUSTERS = "Adjusted for"  # in the place of a modality
@@ -182,10 +182,12 @@ class TableOne:
         said += [
             f"In “{one.spec.name}”, {one.prepared.done}."
             for one in cohort.blocks
-            if one.prepared.depth is not None and one.prepared.done
+            if (one.prepared.depth is not None or one.prepared.courses)
+            and one.prepared.done
+            and not is_made_up(one.spec.name)
         ]
         if has_visits(cohort):
-            said.append("Levels and changes are a mixed model's estimates, and their SD includes its uncertainty.")
+            said.append("Each subject with any visit has such an estimate, and the SD includes its uncertainty.")
         if matrices:
             said.append(f"Text or a distance matrix has no variables to list ({', '.join(matrices)}).")
         return " ".join(said)
@@ -203,6 +205,10 @@ class TableOne:
             "skewed variables", f"skewed variables ({_SHIFTED.strip()})"
         )
         is_graded = any(one.levels and (self._differences["variable"] == one.column).any() for _, one in self.variables)
+        if how_compared(self._where) != AMONG_ALL:
+            measured += " Being adjusted, they need not equal the gap between the columns."
+        if (count := self._where.found.n) != sum(group.members.sum() for group in self.groups):
+            measured += f" They and the p-values rest on {count:,} subjects."
         return [*said, measured, *["For a scale, it is in mean grades."] * is_graded]
 
     def _on_the_pvalues(self) -> list[str]:

@@ -16,6 +16,7 @@ from brise.stats.effects.variables import DEVIATIONS, MEANS, SHARES, SHIFT
 
 SHAPE = "Shape may be skew, heavy tails or, with several columns, correlation; the test cannot tell which."
 NOT_MARKED = "Nothing is marked, since the verdict finds no difference."
+AMONG_ALL = "among all subjects"
 _NO_INTERVAL = "An interval is left out where it could not be trusted."
 _BY_RANKS = "The p-value compares ranks, so the interval of a difference in means can include 0."
 _MEASURES = {
@@ -54,7 +55,7 @@ def how_compared(where: Where) -> str:
     how = ["within patterns"]
     if where.test == "overall":
         is_whole = not where.cohort.patchy and (where.cohort.state == WHOLE).all()
-        how = ["among all subjects" if is_whole else "allowing for who was measured"]
+        how = [AMONG_ALL if is_whole else "allowing for who was measured"]
     return ", ".join([*how, *in_brief(where.cohort)])
 
 

@@ -42,8 +42,9 @@ def _two_groups(outcome: Outcome) -> None:
     with st.container(gap="xsmall", key="first-screen"):
         first_screen.headline(verdict(outcome), first_screen.meaning(outcome.contrasts[0]))
         first_screen.show(outcome.contrasts[0])
-        outcome = stages.described(outcome)  # the rest can be read meanwhile
+        outcome = stages.described(outcome, variables=True)  # the rest can be read meanwhile
         (one,) = outcome.contrasts
+        first_screen.in_what(one)
         first_screen.how_much(one)
     tabs: dict[str, Callable[[Outcome], None]] = {
         "Variables": variables_tab.show,

@@ -22,7 +22,7 @@ from brise.stats.geometry.modality import SCALINGS
 from brise.text import visible
 from brise.ui import controls, notices, session, widgets
 
-_WIDTHS, _LONGEST_NAME = (3.6, 2.1, 2.7, 1.9), 60
+_WIDTHS, _LONGEST_NAME = (3.1, 2.4, 3, 1.9), 60
 _HELP = {
     "Modality": "A block of measurements that are present or missing together.",
     "Kind": "\n\n".join(f"**{one.label}**: {one.advice}" for one in KINDS.values()),

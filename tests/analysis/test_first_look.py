@@ -26,7 +26,7 @@ def after(**changes):
     [
         ({"k": 4}, "k (from 10 to 4)"),
         ({"exclude": ["mri_left"]}, "the columns (left out mri_left)"),
-        ({"missing_codes": {"age": [str(TABLE.age[0])]}}, "the columns (other values or type in age)"),
+        ({"missing_codes": {"age": [str(TABLE.age[0])]}}, "the columns (recoded age)"),
         ({"strata": ["age"], "bands": {"age": [60]}}, "the adjustment (from none to age ("),
         ({"modalities": [CORE, MRI | {"distance": "manhattan"}, LAB]}, "the distance on mri_left, mri_right (from Eu"),
         (

@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 from brise.analysis.demos import APP_FOLDER, demos
-from brise.present import tables
 from brise.present.separation import auc_in_figures
+from brise.present.where import difference_in_figures
 
 LIVER = APP_FOLDER / "assets" / "demos" / "pbc.csv"
 LINES = (APP_FOLDER / "docs" / "tutorial.md").read_text(encoding="utf-8").splitlines()
@@ -41,28 +41,22 @@ def test_the_counts_are_the_files():
     assert unexamined.between(0.2, 0.3).all()  # "about a quarter of each group"
 
 
-def test_the_first_screen_is_as_told(analysis):
-    clearest = tables.standing_out(analysis).iloc[0]
-    assert analysis.verdict.startswith("There is strong evidence")
-    assert analysis.warnings == []
+def test_the_results_are_as_told(analysis):
+    clear = analysis.where.standing_out
+    assert analysis.verdict.startswith("There is strong evidence") and analysis.warnings == []
     assert not not_quoted(
         f"strong evidence, with p = {analysis.result.overall.pvalue:.4f}",
-        f"the separation: {auc_in_figures(analysis.separation)}",
-        f"which is which {analysis.separation.auc:.0%} of the time, where",
-        f"the {len(tables.standing_out(analysis))} variables that stand out",
-        f"{clearest['variable'].capitalize()} leads: it is {clearest['effect']:.2f} standard deviations higher",
+        f"The separation is {auc_in_figures(analysis.separation)}",
+        f"the {len(clear)} variables that stand out",
+        f"{clear['variable'].iloc[0].capitalize()} leads: in mg/dL, it is higher by "
+        + difference_in_figures(next(clear.itertuples())),
     )
 
 
-def test_the_tabs_are_as_told(analysis):
-    bilirubin = analysis.table_one().set_index("Variable").loc["bilirubin, median [IQR]"]
+def test_the_medians_are_as_told(analysis):
+    bilirubin = analysis.table_one().set_index("Variable").loc["bilirubin [mg/dL], median [IQR]"]
     died, alive = (summary.split()[0] for summary in bilirubin.filter(like="(n = "))
-    flow = tables.flow(analysis).set_index("Step")["All"]
-    assert not not_quoted(
-        f"{died} mg/dL in those who died, against {alive} in the others",
-        f"{flow['Analysed by the overall test']} patients were analysed",
-        f"BRISE-c could use {flow['Analysed by BRISE-c']} of them",
-    )
+    assert not not_quoted(f"{died} mg/dL in those who died, against {alive} in the others")
 
 
 def test_the_paragraph_is_the_products(analysis):

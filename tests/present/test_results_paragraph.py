@@ -30,7 +30,7 @@ def test_variables_after_the_papers_test_are_called_secondary():
     found = files.analysis(SHIFTED)
     assert "by the chi-square approximation" in found.results_paragraph
     assert "stood out in a secondary analysis by the overall test" in found.results_paragraph
-    assert "from the overall test as a secondary analysis" in found.methods_paragraph
+    assert "overall test as a secondary analysis" in found.methods_paragraph
 
 
 @pytest.mark.parametrize(

@@ -155,3 +155,11 @@ def test_the_record_does_not_list_hundreds_of_columns(omics):
 
 def test_an_excerpt_keeps_the_clinical_variables_beside_the_clearest_genes(omics):
     assert table_one(files.facts(omics)).clearest(8)["Modality"].value_counts().to_dict() == {"genes": 6, "clinical": 2}
+
+
+def test_it_says_where_its_differences_are_adjusted_or_of_more_subjects():
+    table = TABLE.assign(**{name: TABLE[name].mask(TABLE.index == 5) for name in ("age", "mri_left", "lab_crp")})
+    found = files.analysis(table, modalities=[{"name": "a", "columns": ["age", "mri_left", "lab_crp", "sex"]}])
+    said = found.table_one().attrs["footnote"]
+    assert found.result.c.n < 200 and "rest on 200 subjects" in said and "need not equal" in said
+    assert "need not equal" not in files.analysis(TABLE.dropna(), permutations=99).table_one().attrs["footnote"]

@@ -31,13 +31,13 @@ def settings_changed(contrast: Contrast) -> Iterator[Message]:
     changed = [one for one in contrast.changed if one.setting != "primary"]
     if not changed:
         return
-    remedies = []
+    remedies, first = [], contrast.first_look.in_words * (len(changed) == len(contrast.changed))  # or that check has it
     if all(one.setting in PLAIN_SETTINGS for one in changed):
         back = tuple(Change(one.setting, getattr(contrast.first_look.settings, one.setting)) for one in changed)
         remedies.append(Remedy("Go back to the first settings", back))
     yield Message(
         "settings-changed",
-        f"Changed after a result was seen: {'; '.join(map(str, changed))}. {contrast.first_look.in_words}",
+        f"Changed after a result was seen: {'; '.join(map(str, changed))}. {first}".strip(),
         severity=Severity.WARNING,
         title="The settings were changed",
         advice="Choosing settings after seeing results makes false findings more likely. Report both results, and "

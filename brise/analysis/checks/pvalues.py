@@ -14,8 +14,6 @@ from brise.phrases import p_text
 from brise.stats.results import Statistic
 
 _BORDERLINE_ERRORS = 2  # Monte Carlo standard errors: about a 95% interval
-_FAR_APART = 3  # times the chi-square p-value, which then overstates the evidence
-_FEWEST_BEYOND = 5  # shuffles at or past the statistic, for a permutation p-value to be more than its floor
 
 
 def require_permutations(settings: Settings) -> None:
@@ -107,7 +105,7 @@ def chi_square_against_permutation(contrast: Contrast) -> Iterator[Message]:
         f"{name} has {p_text(asymptotic)} by chi-square and {p_text(test.pvalue)} by permutation."
         for name, test in (("BRISE-c", result.c), ("BRISE-v", result.v))
         if (asymptotic := test.pvalue_asymptotic) is not None
-        and _disagree(test, asymptotic, result.permutations, contrast.settings.alpha)
+        and (test.pvalue <= contrast.settings.alpha) != (asymptotic <= contrast.settings.alpha)
     ]
     found = Message(
         "chi-square-agreement",
@@ -117,9 +115,3 @@ def chi_square_against_permutation(contrast: Contrast) -> Iterator[Message]:
         advice="Go by the permutation p-value, which needs no approximation.",
     )
     yield about_brise(found, contrast.settings)
-
-
-def _disagree(test: Statistic, asymptotic: float, permutations: int, alpha: float) -> bool:
-    if (test.pvalue <= alpha) != (asymptotic <= alpha):
-        return True
-    return test.pvalue * (permutations + 1) > _FEWEST_BEYOND and test.pvalue > _FAR_APART * asymptotic

@@ -42,7 +42,7 @@ def second_look(contrast: Contrast, at: Reservation) -> str:
     denies = f"does not confirm it ({p_phrase(contrast.overall.pvalue)})"
     if at is Reservation.SELECTIVE_TESTING and conclusion.selection:
         modality = conclusion.selection.link.modality
-        return f"the overall test, which lets recorded values decide who has {modality}, {denies}"
+        return f"the overall test, which allows for who has {modality}, {denies}"
     if at is Reservation.UNEQUAL_FOLLOW_UP:
         return f"the overall test, which allows for who came to which visits, {denies}"
     sizes = "the groups' clusters have {:.1f} and {:.1f} members on average".format(*conclusion.cluster_sizes or ())

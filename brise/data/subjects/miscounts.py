@@ -64,7 +64,7 @@ def equal_rows(columns: list[Column]) -> list[Message]:
         return []
     rows = pd.DataFrame(np.column_stack(measured))
     copies = int((rows.duplicated() & (rows.count(axis=1) >= _FEWEST_CELLS)).sum())
-    text = f"With no id to check by, {counted(copies, 'row')} equal to an earlier one counted as other people."
+    text = f"{counted(copies, 'row')} may be duplicates, and there is no id to check by. Each counts as a person."
     agreeing = np.prod([(rows[at].value_counts(normalize=True, dropna=False) ** 2).sum() for at in rows])
     say = warning if agreeing * len(rows) ** 2 / 2 < _BY_CHANCE * copies else note
     return [say("equal-rows", f"{text} If they are copies, remove them.")] if copies else []

@@ -38,7 +38,6 @@ def show(contrast: Contrast) -> None:
     stages.kept_chart("contributions", contrast, lambda: contribution_bars(contrast), compact=True)
     if len(contrast.result.pairs) == 1:
         st.caption(contributions_in_words(contrast, "c"))
-    _in_what(contrast)
 
 
 def how_much(contrast: Contrast) -> None:
@@ -49,8 +48,8 @@ def how_much(contrast: Contrast) -> None:
         st.markdown(f"**How much.** {NO_SEPARATION}")
 
 
-def _in_what(contrast: Contrast) -> None:
-    where = contrast.where
+def in_what(contrast: Contrast) -> None:
+    where = contrast.variable_tests
     if where is None:
         with st.container(horizontal=True, vertical_alignment="center"):
             st.markdown("**In what?** The overall test can say, as a secondary analysis.", width="content")
@@ -58,7 +57,7 @@ def _in_what(contrast: Contrast) -> None:
             st.button(label, on_click=lambda: session.current().change(overall=True))
     elif len(where.standing_out):
         stages.kept_chart("leading variables", contrast, lambda: leading_variables(where), compact=True)
-    elif contrast.differs or not where.is_primary:
+    elif contrast.differs or (contrast.where and not where.is_primary):
         st.markdown(f"**In what.** {widgets.plain(' '.join(where_sentences(where)))}")
 
 
