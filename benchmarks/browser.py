@@ -23,7 +23,7 @@ _PAGES = {
 }
 _LESSONS = ("Why not drop or impute", "Why shuffle within patterns", "When BRISE itself fails", "Plan a study")
 _COMPLETE = r"text=/Simulate more|200 of 200/"
-_CONTROLS = "button:visible, input:visible, summary:visible, [role=radiogroup]:visible"
+_CONTROLS = ":is(button, input, summary):visible:not(.modebar *, [data-testid*=Toolbar] *, [data-testid*=Tooltip] > *)"
 _LONGEST = 30  # seconds
 _READING_MS = 4000  # that a visitor spends on the first page
 
@@ -40,7 +40,7 @@ def measured(folder: Path) -> dict[str, float]:
         start, used = time.perf_counter(), sum(server.cpu_times()[:2])
         act()
         while not visitor.main.locator(selector).count() and time.perf_counter() - start < _LONGEST:
-            visitor.page.wait_for_timeout(20)
+            visitor.page.wait_for_timeout(50)
         found[f"{step}, s"] = time.perf_counter() - start
         if step.startswith("Demo"):
             found[f"{step}, s of processor"] = sum(server.cpu_times()[:2]) - used

@@ -21,7 +21,7 @@ from brise.present import tables
 
 ABOUT_A_COLUMN = ["Type", "Missing", "Use"]
 LEFT_OUT = "left out"
-_ROWS, _MOST_COLUMNS, _MOST_TABLES = 6, 200, 6
+_ROWS, _MOST_COLUMNS, _MOST_TABLES = 6, 50, 6
 _LONGEST_CELL, _LONGEST_LINE = 60, 300
 _HEAD_BYTES = 64_000
 

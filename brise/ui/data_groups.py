@@ -54,7 +54,7 @@ def show(dataset: Dataset) -> None:
     state = session.current()
     settings = state.settings
     options = [
-        name for name, one in dataset.profiles.items() if len(one.column.distinct) > 1 and name != dataset.id_column
+        name for name, one in dataset.profiles.items() if one.column.extent.distinct > 1 and name != dataset.id_column
     ]
     chosen = match_name(settings.group, options) if settings.group else None
     left, right = st.columns([1, 2])

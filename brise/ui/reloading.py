@@ -81,12 +81,15 @@ def _on_the_servers_thread(work: Callable[[], None]) -> None:
 
 _server = _Server()
 _keeper = Keeper(_server, time.time)  # unlike a monotonic clock, this one runs while the computer sleeps
-_untidy = threading.Event()
+_untidy, _was_used = threading.Event(), threading.Event()
 _timer_started = threading.Lock()
 
 
 def sweep() -> None:
     _keeper.sweep()
+    if _was_used.is_set():
+        _was_used.clear()
+        gc.collect()  # a result that was replaced can be large
     if _untidy.is_set():
         _untidy.clear()
         plain_name.cache_clear()  # it remembers column names
@@ -123,6 +126,7 @@ def resume(page: str) -> bool:
         return True
     if _timer_started.acquire(blocking=False):
         threading.Thread(target=_sweep_for_ever, name="brise-sweeper", daemon=True).start()
+    _was_used.set()
     tab: Tab | None = st.session_state.get("tab")
     if tab is None:
         token = _tell_browser(asking=True)

@@ -68,7 +68,7 @@ def _design(dataset: Dataset) -> None:
         name
         for name, one in dataset.profiles.items()
         if (name == dataset.id_column or not one.column.is_unique)
-        and len(one.column.distinct) > 2
+        and one.column.extent.distinct > 2
         and not one.column.has_fractions
         and name != settings.group
     ]
@@ -109,7 +109,7 @@ def _adjustment(dataset: Dataset, cohorts: Sequence[Cohort]) -> None:
     usable = [
         name
         for name, one in dataset.profiles.items()
-        if one.type not in ("text", "date") and len(one.column.distinct) > 1 and name not in barred
+        if one.type not in ("text", "date") and one.column.extent.distinct > 1 and name not in barred
     ]
     widgets.bound(
         st.multiselect,

@@ -6,10 +6,14 @@ from contextvars import ContextVar
 from functools import cache
 from importlib import import_module
 
+import psutil
 import streamlit as st
+from threadpoolctl import threadpool_limits
 
 from brise.analysis.demos import APP_FOLDER
 from brise.errors import InputError, within_memory
+from brise.figures.chart import GREY, Bars, Chart, Panel, Points
+from brise.figures.interactive import to_plotly
 from brise.phrases import listing
 from brise.ui import notices, reloading, session, widgets
 
@@ -32,11 +36,8 @@ _SECTIONS = {
     },
 }
 _SLOW_TO_LOAD = (
-    "scipy.signal",
-    "scipy.optimize",
-    "brise.ui.results_page",
-    "brise.ui.report_page",
-    "brise.report.to_docx",
+    *(f"brise.ui.{page}_page" for page in ("missingness", "setup", "results", "report")),
+    *("scipy.signal", "scipy.optimize", "brise.report.to_docx"),
 )
 _PRIVACY = "Your data stays on this computer."
 _KEEPING = "It is held in memory, survives a reload, and is dropped two hours after you close the tab."
@@ -84,7 +85,20 @@ def run() -> None:
 @cache
 def _warm_up() -> None:
     """Loads the slow libraries while the first page is being read."""
-    threading.Thread(target=lambda: list(map(import_module, _SLOW_TO_LOAD)), name="brise-warm-up", daemon=True).start()
+
+    def load() -> None:
+        for name in _SLOW_TO_LOAD:
+            import_module(name)
+        to_plotly(Chart("", "", [Panel([Bars([0], [1], GREY), Points([0], [1], GREY)])]))
+        _leave_a_core()
+
+    _leave_a_core()
+    threading.Thread(target=load, name="brise-warm-up", daemon=True).start()
+
+
+def _leave_a_core() -> None:
+    """Matrix threads that share a core with the browser wait for one another, and take several times as long."""
+    threadpool_limits(max((psutil.cpu_count(logical=False) or 1) // 2, 1))
 
 
 def _dress(title: str) -> None:

@@ -4,7 +4,7 @@ from collections import defaultdict
 import pytest
 from playwright.sync_api import sync_playwright
 
-from benchmarks.driver import STREAMLIT, Visitor, find_chromium, serve
+from benchmarks.driver import Visitor, find_chromium, serve
 
 FRUGAL_CHROMIUM = [
     "--disable-gpu",  # emulating one is slow
@@ -44,8 +44,7 @@ def chromium():
 
 @pytest.fixture(scope="session")
 def address(chromium):
-    """Without a garbage collection after each run. test_reloading.py, which watches the memory, has its own server."""
-    with serve([*STREAMLIT, "--runner.postScriptGC=false", "--server.port"]) as served:
+    with serve() as served:
         yield served
 
 

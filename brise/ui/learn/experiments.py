@@ -55,7 +55,7 @@ def drop_or_impute() -> None:
             "How often each finds a difference", list(_RIVALS.values()), panels, ["False positives"]
         ), text
 
-    live.simulate(point, (null, real), 60, _runner([null, real], list(_RIVALS)), show)
+    live.simulate(point, (null, real), 100, _runner([null, real], list(_RIVALS)), show)
 
 
 def shuffle_within() -> None:
@@ -80,7 +80,7 @@ def shuffle_within() -> None:
         curves = {"within patterns": within, "ordinary": ordinary}
         return lessons.rate_curves("False positives", x, "Share of studies", curves, 0.05), text
 
-    live.simulate(point, scenarios, 60, _runner(scenarios, ["BRISE-c", "BRISE-c(sp)"]), show)
+    live.simulate(point, scenarios, 100, _runner(scenarios, ["BRISE-c", "BRISE-c(sp)"]), show)
 
 
 def when_it_fails() -> None:
@@ -114,4 +114,4 @@ def when_it_fails() -> None:
         )
         return lessons.rate_bars("False positives", list(cases), panels, list(panels)), text
 
-    live.simulate(point, scenarios, 30, _runner(scenarios, list(_FAILING)), show)
+    live.simulate(point, scenarios, 100, _runner(scenarios, list(_FAILING)), show)

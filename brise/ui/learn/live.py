@@ -19,7 +19,8 @@ from brise.types import Floats
 from brise.ui import downloads, session, widgets
 
 _FEWEST, _MOST_BATCHES, _MOST_KEPT = 5, 16, 200
-_FIRST_WAIT, _LATER_WAIT = 0.3, 1.5  # seconds between drawings
+_FIRST_SECONDS, _FEWEST_AT_FIRST = 3, 20
+_FIRST_WAIT, _LATER_WAIT = 0.3, 3  # seconds between drawings
 
 
 def slider(place: Any, label: str, low: float, high: float, start: float, step: float) -> Any:
@@ -37,6 +38,16 @@ def layout(title: str, purpose: str) -> tuple[Any, Any]:
 class _Runs:
     found: list[Floats] = field(default_factory=list)
     adding: threading.Lock = field(default_factory=threading.Lock)
+    seconds: float = 0
+    at_first: int | None = None  # how many a lesson opens with, once that is settled
+
+    def add(self, next_run: Callable[[Sequence[Floats]], Floats], batch: int) -> None:
+        start = time.monotonic()
+        self.found.append(next_run(self.found))
+        self.seconds += time.monotonic() - start
+        is_late = self.seconds > _FIRST_SECONDS and len(self.found) >= _FEWEST_AT_FIRST
+        if self.at_first is None and (is_late or len(self.found) == batch):
+            self.at_first = len(self.found)
 
 
 @lru_cache(_MOST_KEPT)
@@ -53,16 +64,18 @@ def simulate(
     draw: Callable[[Floats], tuple[Chart, str]],
     is_private: bool = False,
 ) -> None:
-    """`batch` runs take a few seconds. `draw` gets the runs so far, stacked, and returns a chart and a sentence."""
+    """It opens with `batch` runs, or fewer on a slow computer. `draw` gets them stacked, for a chart and a sentence."""
     lessons = session.current().lessons
     runs = lessons.setdefault(("runs", inputs), _Runs()) if is_private else _shared(inputs)
-    wanted, wait = lessons.get(inputs, batch), _FIRST_WAIT
+    wait = _FIRST_WAIT
     sentence, picture, status = place.empty(), place.empty(), place.empty()
     while True:
         until = time.monotonic() + wait
         with runs.adding:
-            while len(runs.found) < _FEWEST or (len(runs.found) < wanted and time.monotonic() < until):
-                runs.found.append(next_run(runs.found))
+            while len(runs.found) < (wanted := lessons.get(inputs) or runs.at_first or batch):
+                if len(runs.found) >= _FEWEST and time.monotonic() > until:
+                    break
+                runs.add(next_run, batch)
         found = np.array(runs.found[:wanted])
         chart, text = draw(found)
         sentence.markdown(f"**{widgets.plain(text)}**")

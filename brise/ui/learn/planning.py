@@ -73,7 +73,7 @@ def show() -> None:
         shown = sizes <= 2.2 * (needed or SIZES[1])
         return lessons.power_by_size(sizes[shown], power[:, shown], needed, WANTED_POWER), text
 
-    live.simulate(point, (plan, test), 100, partial(plan.next_run, test), draw, is_private=is_own)
+    live.simulate(point, (plan, test), 200, partial(plan.next_run, test), draw, is_private=is_own)
 
 
 def _open_cohort() -> Cohort | None:
