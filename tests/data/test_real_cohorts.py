@@ -13,7 +13,7 @@ HEART_CODES = {"missing_codes": {"chol": ["0"], "trestbps": ["0"]}}
 
 def run(shared, pattern, modalities=None, **settings):
     if modalities:
-        listed = json.loads((shared / "cohorts/modalities.json").read_text())[modalities]["modalities"]
+        listed = json.loads((shared / "cohorts/modalities.json").read_text("utf-8"))[modalities]["modalities"]
         settings["modalities"] = [{"name": name, "columns": columns} for name, columns in listed.items()]
     return brise.analyse(sorted((shared / "cohorts").glob(pattern)), brise.Settings(permutations=0, **settings))
 

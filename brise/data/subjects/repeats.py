@@ -15,7 +15,15 @@ from brise.data.kinds.visits import Visit
 from brise.data.notes import note, refusal, warning
 from brise.data.readers import conventions
 from brise.data.subjects.long_form import LongForm, different_things
-from brise.data.subjects.visits import are_occasions, is_an_outcome, moves_of, named_visit, times_of_rows, visit_column
+from brise.data.subjects.visits import (
+    alphabetical_order,
+    are_occasions,
+    is_an_outcome,
+    moves_of,
+    named_visit,
+    times_of_rows,
+    visit_column,
+)
 from brise.data.table import Column, Declared, Table
 from brise.errors import InputError
 from brise.messages import Change, Message, Remedy
@@ -141,6 +149,8 @@ def one_row_each(
     order = _order_in_words(visit)
     text = f"{table.file} has several rows for {repeated:,} subjects. Taking them {order}, {_HOW[how]}."
     notes = [note(ROWS_USED, text, remedies.CHOOSE_VISIT, columns=facts, files=table.files)]
+    if how == "visits":
+        notes += alphabetical_order(visit, settings)
     if clocks:
         notes.append(note("other-clocks", f"These say when, and are no measurements: {listing(clocks)}."))
     if ages:

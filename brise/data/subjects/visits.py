@@ -14,10 +14,10 @@ from brise.data.choices import TableSettings
 from brise.data.columns.times import STARTS, TIME, by_time, is_time, is_unit_of_time, spacing_of
 from brise.data.columns.vocabulary import WORDS, has_word, is_named, names_a_visit, names_an_outcome
 from brise.data.kinds.kind import Timeline
-from brise.data.notes import refusal
+from brise.data.notes import refusal, warning
 from brise.data.readers import conventions
 from brise.data.table import Column, Table, match_name
-from brise.messages import Remedy
+from brise.messages import Message, Remedy
 from brise.phrases import listing
 from brise.types import Floats, Ints
 
@@ -171,13 +171,6 @@ def visit_column(table: Table, subject: Ints, settings: TableSettings, order_mat
         )
     else:
         order = by_time(texts) or _by_date(texts) or _as_listed(column, subject)
-        if settings.repeats == "visits" and not by_time(texts) and order == sorted(texts) and len(texts[0]) > 1:
-            text = (
-                f"The visits in '{column.name}' stand in the order of the alphabet, which may not be that of time: "
-                f"{listing(texts, 12)}. Confirm it, or give their order or a column of times."
-            )
-            confirm = Remedy.of("This order is right", "orders", tuple(texts), column=column.name)
-            raise refusal("visit-order-unclear", text, confirm, remedies.CHOOSE_VISIT, columns=[column.name])
         doubt = (
             f"The order of the visits in '{column.name}' ({listing(texts)}) is unclear, as subjects list them "
             "differently."
@@ -191,6 +184,22 @@ def visit_column(table: Table, subject: Ints, settings: TableSettings, order_mat
             files=table.files,
         )
     return column.relabelled(texts, order or texts)
+
+
+def alphabetical_order(visit: Column | None, settings: TableSettings) -> list[Message]:
+    """A sorted file lists labels as the alphabet does, whatever their order in time."""
+    if visit is None or visit.levels is None or holds_dates(visit):
+        return []
+    texts = visit.distinct_texts()
+    is_given = any(match_name(name, [visit.name]) for name in settings.orders)
+    if is_given or visit.value_labels or by_time(texts) or texts != sorted(texts) or len(texts[0]) == 1:
+        return []
+    text = (
+        f"The visits in '{visit.name}' stand in the order of the alphabet, which may not be that of time. "
+        f"They are taken as {listing(texts, 12)}. Confirm it, or give their order or a column of times."
+    )
+    confirm = Remedy.of("This order is right", "orders", tuple(texts), column=visit.name)
+    return [warning("visits-by-alphabet", text, confirm, remedies.CHOOSE_VISIT, columns=[visit.name])]
 
 
 def _as_listed(column: Column, subject: Ints) -> list[str] | None:

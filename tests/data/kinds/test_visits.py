@@ -177,8 +177,10 @@ def test_a_screening_leaves_the_spacing_and_the_baseline_alone():
 def test_labels_in_the_order_of_the_alphabet_are_asked_about():
     order = ("admission", "ward", "discharge", "home", "clinic")
     table = ROWS.assign(visit=ROWS["week"].map(dict(zip(WEEKS, order, strict=True)))).drop(columns="week")
-    with files.refused("visit-order-unclear"):
-        analysed(table.sort_values(["id", "visit"]))
+    for rows, orders, asked in [(table, {}, False), (table.sort_values("visit"), {}, True),
+                                (table.sort_values("visit"), {"visit": sorted(order)}, False)]:  # fmt: skip
+        notes = files.dataset(rows, repeats="visits", orders=orders).notes
+        assert ("visits-by-alphabet" in [one.kind for one in notes]) == asked
     found = course(table.sort_values(["id", "visit"]), orders={"visit": order})
     assert found.series.values.ravel() == pytest.approx(ROWS["score"])
 
