@@ -39,11 +39,9 @@ _WAIT_PER_SECOND = 10  # the seconds above are the processor's, and a busy machi
 _LOOK_SECONDS = 0.02  # in which a process fills some 50 MB at most
 _KEPT_BELOW_BYTES = 400_000_000  # a process that grew larger is ended, which gives its memory back
 _READY = b"ready to read: "
-# The package's __init__ is passed over: it loads the statistics, which would double the time to start.
 _START = """
-import pickle, sys, types
-sys.modules["brise"] = package = types.ModuleType("brise")
-sys.path[:], package.__path__ = pickle.load(sys.stdin.buffer)
+import pickle, sys
+sys.path[:] = pickle.load(sys.stdin.buffer)
 from brise.second_process import serve
 serve()
 """
@@ -91,7 +89,7 @@ class _Worker:
         self.process: psutil.Process | None = None
         self.peak = 0
         try:
-            self._send((sys.path, [str(Path(__file__).parent)]))
+            self._send([*sys.path, str(Path(__file__).parents[1])])
             try:
                 greeting = _in_a_thread(lambda: next(line for line in self.answers if _READY in line)).result(
                     _SECONDS_TO_START
@@ -115,7 +113,9 @@ class _Worker:
     def _used(self) -> tuple[float, int]:
         """Seconds of the processor, and bytes of memory."""
         assert self.process
-        return sum(self.process.cpu_times()[:2]), self.process.memory_info().rss
+        memory = self.process.memory_info()
+        # On Windows, `rss` is the working set, which shrinks as soon as the process starts to swap.
+        return sum(self.process.cpu_times()[:2]), max(memory.rss, getattr(memory, "private", 0))
 
     def run(self, work: Callable[[], Any], size: int, memory: int) -> Any:
         try:

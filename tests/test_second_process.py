@@ -25,7 +25,8 @@ def parquet():
     return saved.getvalue()
 
 
-@pytest.mark.parametrize("crash", [os.abort, partial(ctypes.string_at, 1)])
+# On Windows, ctypes turns a bad address into an exception.
+@pytest.mark.parametrize("crash", [os.abort, partial(os._exit, 5) if os.name == "nt" else partial(ctypes.string_at, 1)])
 def test_a_crash_is_a_message(crash):
     with pytest.raises(brise.InputError, match=r"a\.sav cannot be read \(the reading broke down\)"):
         apart(crash, "a.sav", 0)
