@@ -1,10 +1,11 @@
 """Users' text as text: what a terminal would obey, or a file cannot hold, is written as its code."""
 
 import errno
+import io
 import os
 import re
 import sys
-from typing import Any, TextIO
+from typing import Any, TextIO, TypeGuard
 
 # Controls other than tab and newline; what breaks a line or turns the text after it around; what XML forbids.
 NOT_TEXT = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
@@ -32,9 +33,17 @@ def unstored(name: str) -> str:
     return re.sub(r"\\u(d[89a-f][0-9a-f]{2})", lambda found: chr(int(found[1], 16)), name)
 
 
+def _is_piped_on_windows(stream: TextIO) -> TypeGuard[io.TextIOWrapper]:
+    """Python would write the local code page there, unless the user has chosen another."""
+    is_standard = stream in (sys.__stdout__, sys.__stderr__) and isinstance(stream, io.TextIOWrapper)
+    return sys.platform == "win32" and is_standard and not stream.isatty() and "PYTHONIOENCODING" not in os.environ
+
+
 def say(value: object, stream: TextIO | None = None, end: str = "\n") -> None:
     """As `print`, but safe for any terminal, and quiet when the reader has left, as `head` does."""
     stream = stream or sys.stdout
+    if _is_piped_on_windows(stream):
+        stream.reconfigure(encoding="utf-8")
     encoding = getattr(stream, "encoding", None) or "utf-8"
     try:
         print(

@@ -246,7 +246,7 @@ def test_errors_and_progress_hold_no_controls(tmp_path, capsys, monkeypatch):
     assert line.startswith(CODES) and line.isprintable() and len(line) < 80
 
 
-@pytest.mark.skipif(not shutil.which("bash"), reason="needs bash")
+@pytest.mark.skipif(os.name == "nt" or not shutil.which("bash"), reason="needs bash")
 def test_a_remedy_for_an_awkward_name_can_be_pasted_into_a_shell():
     name = f"it's\\1 é!{ODD}7"
     bench = files.bench(files.cohort().rename(columns={"age": name}))

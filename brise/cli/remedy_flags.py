@@ -1,7 +1,9 @@
 """Remedies as the flags to add to the command."""
 
 import argparse
+import re
 import shlex
+import sys
 from dataclasses import replace
 from functools import cache
 from typing import Any, NoReturn
@@ -24,6 +26,8 @@ _SPELLED_OUT = {
     "levels": "--levels A B (A,C merges two values; give no --cut with it)",
     "among": "--among VALUE for each group (A,C merges two values)",
 }
+_ON_WINDOWS = sys.platform == "win32"
+_LIVE_ON_WINDOWS = re.compile(r'["“”„$`\n]|%.*%|!.*!|\\$|^$')  # what one of the two would act on inside quotes
 _NO_FLAG = "(no flag says this: use the dashboard, or edit saved settings)"
 
 
@@ -37,16 +41,16 @@ def remedy_lines(message: Message, settings: Settings, bench: Workbench) -> list
 
 def flags_for(remedy: Remedy, settings: Settings, bench: Workbench) -> str | None:
     """Quoted for a shell, with capitals for what is open. None if no flags do it, as for a code with a comma."""
-    if remedy.is_open:
-        return " ".join(_placeholder(change, bench) for change in remedy.changes if change.value is OPEN)
-    wanted = remedies.apply(remedy, settings)
     try:
+        if remedy.is_open:
+            return " ".join(_placeholder(change, bench) for change in remedy.changes if change.value is OPEN)
+        wanted = remedies.apply(remedy, settings)
         flags = [flag for change in remedy.changes for flag in _flags(change, wanted, settings, bench)]
         words = [word for flag in dict.fromkeys(map(tuple, flags)) for word in flag]
         found = parsed(words, settings, bench)
+        return _joined(words) if words and in_effect(found, bench) == in_effect(wanted, bench) else None
     except InputError:
         return None
-    return _joined(words) if words and in_effect(found, bench) == in_effect(wanted, bench) else None
 
 
 def _joined(words: list[str]) -> str:
@@ -55,6 +59,8 @@ def _joined(words: list[str]) -> str:
 
 def _quoted(word: str) -> str:
     """What a terminal must not be sent is spelled in bytes, as bash and zsh read them, so the flag still works."""
+    if _ON_WINDOWS:
+        return _quoted_for_windows(word)
     if not NOT_TEXT.search(word) and "\n" not in word:
         return shlex.quote(word)
     spelled = (
@@ -62,6 +68,13 @@ def _quoted(word: str) -> str:
         for one in word
     )
     return f"$'{''.join(spelled)}'"
+
+
+def _quoted_for_windows(word: str) -> str:
+    """Double quotes are the only ones that both cmd.exe and PowerShell take."""
+    if NOT_TEXT.search(word) or _LIVE_ON_WINDOWS.search(word):
+        raise InputError(kind="cannot-quote")
+    return word if re.fullmatch(r"--[\w-]+|\w[\w./:=+-]*", word) else f'"{word}"'
 
 
 def parsed(words: list[str], settings: Settings, bench: Workbench) -> Settings:

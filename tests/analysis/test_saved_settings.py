@@ -19,7 +19,7 @@ FIXTURES = Path(__file__).parents[1] / "fixtures"
 
 def test_settings_of_version_1_still_give_their_numbers():
     settings = brise.Settings.from_json((FIXTURES / "settings-v1.json").read_bytes())
-    saved = json.loads((FIXTURES / "result-v1.json").read_text())
+    saved = json.loads((FIXTURES / "result-v1.json").read_text("utf-8"))
     found = json.loads(brise.analyse(FIXTURES / "simulated.csv", settings).to_json())
     assert brise.Settings.from_json(json.dumps(saved)) == settings == brise.Settings.from_json(settings.to_json())
     for test in "cv":

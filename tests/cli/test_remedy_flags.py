@@ -1,5 +1,8 @@
 import json
+import os
 import shlex
+import subprocess
+import sys
 from dataclasses import fields
 
 import files
@@ -9,13 +12,18 @@ from troubles import CHECKS, REFUSALS, TABLE, Trouble, said
 
 import brise
 from brise.analysis import remedies
-from brise.cli import main
+from brise.cli import main, remedy_flags
 from brise.cli.flags import FILE_OPTIONS
 from brise.cli.remedy_flags import flags_for, in_effect, remedy_lines
 from brise.data.choices import FileOptions
 from brise.messages import Message, Remedy
 
 TWO_FILES = {"a.csv": TABLE, "b 2.csv": pd.DataFrame({"id": TABLE.id, "dose": TABLE.age % 7})}
+
+
+@pytest.fixture(autouse=True)
+def quoted_for_bash(monkeypatch):
+    monkeypatch.setattr(remedy_flags, "_ON_WINDOWS", False)
 
 
 @pytest.mark.parametrize("trouble", CHECKS + REFUSALS, ids=lambda trouble: trouble.kind)
@@ -76,3 +84,23 @@ def test_every_setting_has_a_flag_to_point_to():
     for name in brise.Settings().choices.keys() - {"files"}:
         assert flags_for(Remedy.of("", name), brise.Settings(), bench).startswith("--")
     assert set(FILE_OPTIONS.values()) == {field.name for field in fields(FileOptions)}
+
+
+def leaving_out_on_windows(name, monkeypatch):
+    monkeypatch.setattr(remedy_flags, "_ON_WINDOWS", True)
+    bench = files.bench(TABLE.rename(columns={"age": name}))
+    return flags_for(Remedy.of("", "exclude", (name,)), brise.Settings(), bench)
+
+
+@pytest.mark.parametrize("name", ["N Days", "it's", "a&b|c>d^e", "a,b;c", "(x) 5%", "@home"])
+def test_windows_gets_double_quotes(name, monkeypatch):
+    flags = leaving_out_on_windows(name, monkeypatch)
+    assert flags == f'--exclude "{name}"'
+    if os.name == "nt":
+        line = f'"{sys.executable}" -c "import sys; print(sys.argv[2])" {flags}'
+        assert subprocess.check_output(line, shell=True, text=True).strip() == name
+
+
+@pytest.mark.parametrize("name", ['5" disc', "$(calc)", "%PATH%", "a`n", "dir\\", "“a”"])
+def test_windows_gets_no_flag_that_either_of_its_shells_would_act_on(name, monkeypatch):
+    assert leaving_out_on_windows(name, monkeypatch) is None

@@ -73,7 +73,7 @@ def test_what_it_says(cli, flags, said):
 
 def test_the_heart_cohorts_sites_run_from_one_file_and_from_four(cli, shared):
     folder, flags = shared / "cohorts" / "heart", "--all-pairs --primary overall --permutations 199 --json"
-    one = cli(f"{folder / 'heart_4sites.csv'} --group site {flags}")
+    one = cli(f"{shlex.quote(str(folder / 'heart_4sites.csv'))} --group site {flags}")
     four = cli(f"{shlex.join(map(str, sorted(folder.glob('processed.*.data'))))} --group file {flags}")
     for found in (one, four):
         assert len(found["groups"]) == 4 and found["differs"]
@@ -82,5 +82,6 @@ def test_the_heart_cohorts_sites_run_from_one_file_and_from_four(cli, shared):
 
 
 def test_the_three_statuses_of_pbc_run(cli, shared):
-    found = cli(f"{shared / 'cohorts/pbc/cirrhosis.csv'} --group Status --reference C --permutations 199 --json")
+    file = shlex.quote(str(shared / "cohorts/pbc/cirrhosis.csv"))
+    found = cli(f"{file} --group Status --reference C --permutations 199 --json")
     assert pairs(found) == [("CL", "C"), ("D", "C")] and found["comparisons"][1]["pvalue_adjusted"] == 2 / 200

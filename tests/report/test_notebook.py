@@ -52,7 +52,7 @@ def test_it_writes_a_report_but_never_over_its_data(tmp_path):
     TABLE.to_excel(tmp_path / "data.xlsx", index=False)
     analysis = brise.analyse(tmp_path / "data.xlsx", SETTINGS)
     analysis.write_report(tmp_path / "result.json")
-    assert json.loads((tmp_path / "result.json").read_text())["verdict"] == analysis.verdict
+    assert json.loads((tmp_path / "result.json").read_text("utf-8"))["verdict"] == analysis.verdict
     for name, message in {"data.xlsx": "data files", "a.txt": "cannot be written", "no/a.pdf": "no folder"}.items():
         with pytest.raises(brise.InputError, match=message):
             analysis.write_report(tmp_path / name)

@@ -74,7 +74,7 @@ def test_pair_table_equals_its_definitions():
 @pytest.mark.parametrize("k", [3, 10])
 def test_worked_example(shared, k):
     data = pd.read_csv(shared / "worked-example/data.csv")
-    expected = json.loads((shared / "worked-example/expected.json").read_text())[f"k={k}"]
+    expected = json.loads((shared / "worked-example/expected.json").read_text("utf-8"))[f"k={k}"]
     result = brise.compare({name: data.filter(regex=rf"^{name}\d") for name in "abc"}, data.group, k=k, permutations=0)
     for test, fields in expected.items():
         for field, value in fields.items():
