@@ -9,7 +9,7 @@ import brise
 PACKAGE = Path(brise.__file__).parent
 FLAG = re.compile(r"(?<![\w-])--[a-z]")
 # Streamlit's own flags, and a command to copy: neither is a sentence.
-COMMANDS = ("--server.", "--browser.", "--client.", "brise run ")
+COMMANDS = ("--server.", "--browser.", "--client.", "--logger.", "brise run ")
 
 
 def nodes(kind):

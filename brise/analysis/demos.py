@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 from brise.analysis.settings import Settings
@@ -26,6 +27,7 @@ class Demo:
         return Source.from_path(_FOLDER / self.file)
 
 
+@cache
 def demos() -> list[Demo]:
     listed = json.loads((_FOLDER / "demos.json").read_text(encoding="utf-8"))
     return [Demo(**entry | {"settings": Settings.from_dict(entry["settings"])}) for entry in listed]

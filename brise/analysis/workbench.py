@@ -3,7 +3,7 @@
 import os
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import fields, replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Any, TypeAlias, TypeVar, cast
 
 import pandas as pd
@@ -20,6 +20,7 @@ from brise.analysis.naming import pair_with_names, renamed, with_names
 from brise.analysis.outcome import Cell, Contrast, Outcome, Refused
 from brise.analysis.settings import Settings, StudySettings
 from brise.analysis.setup import Places, Setup
+from brise.analysis.sharing import SharedWork
 from brise.data.choices import CohortSettings, TableSettings
 from brise.data.cohort.building import build_cohort, build_pairs, build_several, with_someone_for_brise
 from brise.data.cohort.cohort import AnyCohort, Cohort
@@ -43,21 +44,31 @@ Data: TypeAlias = Path | Sequence[Path] | pd.DataFrame | Mapping[str, pd.DataFra
 
 
 class Workbench:
-    def __init__(self, sources: Sequence[Source], credit: str = "", interactive: bool = False) -> None:
+    def __init__(
+        self, sources: Sequence[Source], credit: str = "", interactive: bool = False, shared: SharedWork | None = None
+    ) -> None:
         """`interactive` searches for more neighbours than k needs, so that k can change for free."""
         if not sources:
             raise InputError("Give at least one file.", kind="no-files")
         sources = unzipped(sources)
         names = unique_names(source.name for source in sources)
         self.sources = [replace(source, name=name) for source, name in zip(sources, names, strict=True)]
-        self.credit, self.interactive = credit, interactive
+        self.credit, self.interactive, self.shared = credit, interactive, shared
         self._stages: dict[str, tuple[Any, Any]] = {}
         self._gave_a_dataset = False
         self.first_looks: dict[frozenset[str], Look] = {}  # by the groups' names as found
 
-    def _stage(self, name: str, key: Any, make: Callable[[], T]) -> T:
+    @cached_property
+    def _inputs(self) -> dict[str, str]:
+        return {source.given.name: source.given.sha256 for source in self.sources}
+
+    def _stage(self, name: str, key: Any, make: Callable[[], T], past: Any = None) -> T:
+        """`past` is what the stage takes from this workbench's own history."""
         stage = self._stages.get(name)
         if stage is None or stage[0] != key:
+            if self.shared:
+                whose = (self._inputs, [source.name for source in self.sources], self.credit, past)
+                make = partial(self.shared.once, name, (whose, key), make)
             try:
                 with within_memory():
                     stage = (key, make())
@@ -167,7 +178,12 @@ class Workbench:
     def outcome(self, settings: Settings, progress: Progress = silent) -> Outcome:
         """Tested and checked. Names and the title are put on afterwards, so that changing them runs no test."""
         whole, pairs = self.cohort(settings), self.pairs(settings)
-        tested, joint = self._stage("tested", settings.for_numbers, lambda: self._test(settings.for_numbers, progress))
+        tested, joint = self._stage(
+            "tested", settings.for_numbers, lambda: self._test(settings.for_numbers, progress), dict(self.first_looks)
+        )
+        self.first_looks |= {
+            frozenset(one.names): one.first_look for one in tested.values() if isinstance(one, Contrast)
+        }
 
         def finish() -> Outcome:
             cells: list[Cell] = []
@@ -177,22 +193,17 @@ class Workbench:
                     cells.append(Refused(at, whole.groups.pair(*at).names, one))
                 else:
                     cells.append(checked(renamed(one, cast(Cohort, pairs[at]), settings)))
-            inputs = {source.given.name: source.given.sha256 for source in self.sources}
             checks = of_all_pairs(cells, joint, settings)
-            return Outcome(settings, whole, cells, checks, inputs, self.credit, *joint)
+            return Outcome(settings, whole, cells, checks, self._inputs, self.credit, *joint)
 
-        return self._stage("outcome", settings, finish)
+        return self._stage("outcome", settings, finish, tested)
 
     def _test(self, settings: Settings, progress: Progress) -> tuple[Mapping[Places, Contrast | Message], JointTests]:
         _require_a_level(settings)
         setups = self._setups(self._pairs_as_found(settings), settings)
         require_permutations(settings)
         deeply = self.interactive and len(setups) == 1 and len(self.dataset(settings).ids) < _SEARCHED_DEEPLY
-        tested, joint = compare_pairs(self._cohort_as_found(settings), setups, self.first_looks, deeply, progress)
-        self.first_looks |= {
-            frozenset(one.names): one.first_look for one in tested.values() if isinstance(one, Contrast)
-        }
-        return tested, joint
+        return compare_pairs(self._cohort_as_found(settings), setups, self.first_looks, deeply, progress)
 
     def has_outcome(self, settings: Settings) -> bool:
         return "outcome" in self._stages and self._stages["outcome"][0] == settings

@@ -4,12 +4,14 @@ import argparse
 import errno
 import sys
 from collections.abc import Sequence
+from importlib import import_module
 from typing import Any
 
-from brise.cli import run, simulate
 from brise.errors import InputError, within_memory
 from brise.text import say
 from brise.version import __version__
+
+_COMMANDS = {"run": "analyse files without a browser", "simulate": "size and power on simulated cohorts"}
 
 
 class _Parser(argparse.ArgumentParser):
@@ -29,12 +31,15 @@ def main(argv: Sequence[str] | None = None) -> int:
     parser.add_argument("--version", action="version", version=__version__)
     parser.add_argument("--port", type=int, help="the dashboard's port on this computer")
     parser.add_argument("--no-browser", action="store_true", help="serve the dashboard without opening a browser")
+    parser.add_argument("--classroom", action="store_true", help="serve the demos and lessons alone, for a class")
+    parser.add_argument("--address", help="with --classroom: this computer's address on the class's network")
     parser.set_defaults(command=_dashboard)
     commands = parser.add_subparsers(title="commands")
-    run.add_arguments(commands.add_parser("run", help="analyse files without a browser", allow_abbrev=False))
-    simulate.add_arguments(
-        commands.add_parser("simulate", help="size and power on simulated cohorts", allow_abbrev=False)
-    )
+    given = sys.argv[1:] if argv is None else argv
+    for name, purpose in _COMMANDS.items():
+        command = commands.add_parser(name, help=purpose, allow_abbrev=False)
+        if name in given:  # each is slow to load
+            import_module(f"brise.cli.{name}").add_arguments(command)
     arguments = parser.parse_args(argv)
     try:
         with within_memory():
@@ -56,4 +61,4 @@ def main(argv: Sequence[str] | None = None) -> int:
 def _dashboard(arguments: argparse.Namespace) -> None:
     from brise.ui.launch import launch
 
-    launch(arguments.port, not arguments.no_browser)
+    launch(arguments.port, not arguments.no_browser, arguments.classroom, arguments.address)

@@ -8,7 +8,7 @@ from brise.data.readers import Source
 from brise.data.subjects.dataset import Dataset
 from brise.data.table import Table
 from brise.errors import InputError
-from brise.ui import controls, data_files, notices, session, stages, widgets
+from brise.ui import classroom, controls, data_files, notices, session, stages, widgets
 from brise.ui.data_columns import column_editor, unmatched_choices
 from brise.ui.data_files import GUESS, MOST_OFFERED
 
@@ -41,6 +41,8 @@ def show(dataset: Dataset | None) -> None:
                 notices.note(note)
             for source in bench.sources:
                 data_files.show(source, [table for table in read if table.file == source.name])
+    if classroom.is_on():
+        return
     with st.expander("Load saved settings"):
         widgets.uploads("Settings saved on the Report page", f"saved {state.edits}", _load, type="json")
 

@@ -21,7 +21,18 @@ from brise.data.subjects.repeats import ROWS_USED
 from brise.errors import InputError
 from brise.figures.wrapping import shortened
 from brise.phrases import counted, in_a_row
-from brise.ui import controls, data_columns, data_groups, data_options, data_preview, notices, session, stages, widgets
+from brise.ui import (
+    classroom,
+    controls,
+    data_columns,
+    data_groups,
+    data_options,
+    data_preview,
+    notices,
+    session,
+    stages,
+    widgets,
+)
 
 # Kinds of note on what became of the file's rows, which the preview's cells cannot show.
 _LONGEST_NAME = 60
@@ -36,6 +47,8 @@ def show() -> None:
             "**Do your groups differ, when many patients lack whole blocks of measurements?** BRISE compares patients "
             "on what they have. It drops nobody for that, and invents no values."
         )
+    if classroom.is_on():
+        st.info(classroom.NOTICE, icon=":material/school:")
     notices.rejected_edit()
     if state.files_changed:
         st.warning(widgets.plain(state.files_changed.text))
@@ -47,7 +60,7 @@ def show() -> None:
         accept_multiple_files=True,
     )
     if state.bench is None:
-        st.subheader("Or try a demo", anchor=False)
+        st.subheader("Choose a demo" if classroom.is_on() else "Or try a demo", anchor=False)
         _demo_cards()
         return
     _open_files(state.bench.sources)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from contextlib import nullcontext
 from functools import partial
 from typing import Any
 
@@ -10,7 +11,7 @@ import streamlit as st
 from brise.errors import InputError, within_memory
 from brise.figures import still
 from brise.figures.chart import Chart
-from brise.ui import reloading, session
+from brise.ui import classroom, reloading, session
 
 _LONGEST_FILE_NAME = 60  # characters, which in any script stay under the 255 bytes that disks allow
 _LABELS: dict[still.Format, str] = {"svg": "SVG", "pdf": "PDF", "png": f"PNG, {still.DPI} dpi"}
@@ -26,8 +27,10 @@ def offer(label: str, make: Callable[[], bytes | str], name: str, media_type: st
 
     def make_or_say_why() -> bytes | str:
         try:
-            with within_memory():
-                return make()
+            with within_memory(), work.turn if (work := classroom.shared_work()) else nullcontext():
+                content = make()
+            classroom.keep_for_a_while(content, media_type, name)
+            return content
         except InputError as error:
             state.toast = f"{name} could not be made. {error} Your work is kept."
             redraw()

@@ -13,6 +13,7 @@ from brise.analysis.workbench import Workbench
 from brise.data.readers import Source
 from brise.data.readers.packed import unzipped
 from brise.messages import Message, Remedy
+from brise.ui import classroom
 
 _NEW_PRIMARY: Final = "overall"  # the library and the command line keep the paper's BRISE-c, as they were released
 _DATA_SETS_KEPT = 3  # for Undo; each holds its files and results in memory
@@ -55,7 +56,7 @@ class Session:
 
     def copy(self) -> "Session":
         """The same files, settings and Undo, with nothing in common that can change. Results are computed again."""
-        copies = {bench: Workbench(bench.sources, bench.credit, interactive=True) for bench in self._benches}
+        copies = {bench: _bench(bench.sources, bench.credit) for bench in self._benches}
         for bench, copied in copies.items():
             copied.first_looks = dict(bench.first_looks)
         history = [(copies[bench], settings) for bench, settings in self.history]
@@ -75,7 +76,7 @@ class Session:
 
     def open(self, sources: Sequence[Source], settings: Settings | None = None, credit: str = "") -> None:
         """New data starts with new settings. A file more or less is the same cohort, and keeps what still fits."""
-        bench = Workbench(sources, credit, interactive=True) if sources else None
+        bench = _bench(sources, credit) if sources else None
         earlier, before = self.bench, self.settings
         self.design_asked, self.was_dropped = "", False
         self.uploader += 1
@@ -135,6 +136,10 @@ class Session:
         self.history = [step for step in self.history if step[0] in kept]
         self.bench, self.settings, self.stopped, self.files_changed = bench, settings, None, None
         self.edits += 1
+
+
+def _bench(sources: Sequence[Source], credit: str) -> Workbench:
+    return Workbench(sources, credit, interactive=True, shared=classroom.shared_work())
 
 
 def current() -> Session:

@@ -15,7 +15,7 @@ from brise.errors import InputError, within_memory
 from brise.figures.chart import GREY, Bars, Chart, Panel, Points
 from brise.figures.interactive import to_plotly
 from brise.phrases import listing
-from brise.ui import notices, reloading, session, widgets
+from brise.ui import classroom, notices, reloading, session, widgets
 
 _NAME = "BRISE"
 _ASSETS = APP_FOLDER / "assets"
@@ -67,7 +67,10 @@ def run() -> None:
             st.button("Undo", on_click=state.undo, icon=":material/undo:", help="Takes back your last change.")
         if bench := state.bench:
             st.caption(widgets.plain(f"Open: {listing((source.name for source in bench.sources), 3)}"))
-        st.caption(_PRIVACY, help=_KEEPING)
+        if classroom.is_on():
+            st.caption("Shared classroom server")
+        else:
+            st.caption(_PRIVACY, help=_KEEPING)
     if state.was_dropped and current.title in _SECTIONS["Analyse"].values():
         st.warning(_DROPPED)
     if state.toast:

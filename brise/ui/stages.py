@@ -15,7 +15,7 @@ from brise.errors import InputError
 from brise.figures.chart import Chart
 from brise.figures.interactive import to_plotly
 from brise.types import Progress, silent
-from brise.ui import notices, session, widgets
+from brise.ui import classroom, notices, session, widgets
 
 T = TypeVar("T")
 _SECONDS_BETWEEN_REPORTS = 0.2  # each report is a message to the browser
@@ -57,7 +57,7 @@ def working(on_stop: Callable[[], None] | None = None, key: str = "stop") -> Ite
             last = time.monotonic()
 
     try:
-        yield report
+        yield classroom.bounded(report)
     except InputError:
         place.empty()
         raise

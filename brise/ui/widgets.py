@@ -20,7 +20,7 @@ from brise.figures.wrapping import shortened
 from brise.present.tables import PVALUES
 from brise.report import MEDIA_TYPES, render_table
 from brise.text import visible
-from brise.ui import downloads, session
+from brise.ui import classroom, downloads, session
 
 _MARKDOWN = re.compile(r"[\\*_`\[\]<>#$~|&]|^[-+]|(?<=\d)[.)](?= )")
 # Streamlit makes emoji, icons, links and arrows even of escaped text, so a word joiner parts those.
@@ -113,6 +113,9 @@ def _admitted(number: float, options: dict[str, Any]) -> tuple[float | None, dic
 
 def uploads(label: str, key: str, apply: Callable[[list[Source]], None], **options: Any) -> None:
     """An uploader forgets its files on a page switch, so its being empty never counts as a change."""
+
+    if classroom.is_on():
+        return
 
     def changed() -> None:
         files = st.session_state.get(key)

@@ -16,9 +16,9 @@ from brise.data.readers import Source
 from brise.figures.chart import Chart
 from brise.simulate.cohorts import Sample
 from brise.types import Floats
-from brise.ui import downloads, session, widgets
+from brise.ui import classroom, downloads, session, widgets
 
-_FEWEST, _MOST_BATCHES, _MOST_KEPT = 5, 16, 200
+_FEWEST, _MOST_SECONDS, _MOST_KEPT = 5, 120, 200
 _FIRST_SECONDS, _FEWEST_AT_FIRST = 3, 20
 _FIRST_WAIT, _LATER_WAIT = 0.3, 3  # seconds between drawings
 
@@ -38,16 +38,19 @@ def layout(title: str, purpose: str) -> tuple[Any, Any]:
 class _Runs:
     found: list[Floats] = field(default_factory=list)
     adding: threading.Lock = field(default_factory=threading.Lock)
-    seconds: float = 0
+    seconds: float = 0  # of the processor
     at_first: int | None = None  # how many a lesson opens with, once that is settled
 
     def add(self, next_run: Callable[[Sequence[Floats]], Floats], batch: int) -> None:
-        start = time.monotonic()
+        start = time.thread_time()
         self.found.append(next_run(self.found))
-        self.seconds += time.monotonic() - start
+        self.seconds += time.thread_time() - start
         is_late = self.seconds > _FIRST_SECONDS and len(self.found) >= _FEWEST_AT_FIRST
         if self.at_first is None and (is_late or len(self.found) == batch):
             self.at_first = len(self.found)
+
+
+_choosing = threading.Lock()  # without it, visitors who come at once would each start a simulation
 
 
 @lru_cache(_MOST_KEPT)
@@ -66,14 +69,14 @@ def simulate(
 ) -> None:
     """It opens with `batch` runs, or fewer on a slow computer. `draw` gets them stacked, for a chart and a sentence."""
     lessons = session.current().lessons
-    runs = lessons.setdefault(("runs", inputs), _Runs()) if is_private else _shared(inputs)
+    with _choosing:
+        runs = lessons.setdefault(("runs", inputs), _Runs()) if is_private else _shared(inputs)
     wait = _FIRST_WAIT
     sentence, picture, status = place.empty(), place.empty(), place.empty()
     while True:
-        until = time.monotonic() + wait
         with runs.adding:
             while len(runs.found) < (wanted := lessons.get(inputs) or runs.at_first or batch):
-                if len(runs.found) >= _FEWEST and time.monotonic() > until:
+                if len(runs.found) >= _FEWEST and runs.seconds > wait:
                     break
                 runs.add(next_run, batch)
         found = np.array(runs.found[:wanted])
@@ -84,10 +87,12 @@ def simulate(
         if len(found) == wanted:
             break
         status.progress(len(found) / wanted, f"{len(found)} of {wanted} simulated studies")
-        wait = _LATER_WAIT
+        wait = runs.seconds + _LATER_WAIT
     with status.container(horizontal=True, vertical_alignment="center"):
         st.caption(f"From {wanted} simulated studies.", width="content")
-        if wanted < _MOST_BATCHES * batch:
+        if 2 * wanted * runs.seconds / len(runs.found) < (
+            classroom.MOST_SECONDS if classroom.is_on() else _MOST_SECONDS
+        ):
             st.button("Simulate more", type="tertiary", on_click=lambda: lessons.update({inputs: 2 * wanted}))
 
 

@@ -1,0 +1,52 @@
+"""A server that a class shares: it holds nobody's data, does each piece of work once, and bounds that work."""
+
+import itertools
+import os
+import time
+
+from streamlit import runtime
+
+from brise import limits
+from brise.analysis.sharing import SharedWork
+from brise.errors import InputError
+from brise.types import Progress
+from brise.ui.launch import CLASSROOM
+
+NOTICE = "This is a shared classroom server, with the demos and lessons only. Others cannot see your choices."
+MOST_PERMUTATIONS, MOST_SECONDS = 9999, 15  # the latter of the processor, for one request
+_MOST_MEMORY = 1_000_000_000
+_DOWNLOADS_KEPT = 40
+_work, _downloads = SharedWork(), itertools.count()
+
+
+def is_on() -> bool:
+    return bool(os.environ.get(CLASSROOM))
+
+
+def shared_work() -> SharedWork | None:
+    if not is_on():
+        return None
+    limits.MEMORY, limits.PERMUTATIONS = _MOST_MEMORY, MOST_PERMUTATIONS
+    return _work
+
+
+def bounded(progress: Progress) -> Progress:
+    """The same, which on a shared server refuses to go on for long."""
+    if not is_on():
+        return progress
+    start = time.thread_time()
+
+    def report(step: str, done: float) -> None:
+        if time.thread_time() - start > MOST_SECONDS:
+            text = "That is too much work for a shared server. Use fewer groups or permutations, or a smaller demo."
+            raise InputError(text, kind="too-much-for-a-classroom")
+        progress(step, done)
+
+    return report
+
+
+def keep_for_a_while(content: bytes | str, media_type: str, name: str) -> None:
+    """Streamlit drops a finished download after two runs of anyone's page, which in a class is at once."""
+    if is_on():
+        data, place = content.encode() if isinstance(content, str) else content, next(_downloads) % _DOWNLOADS_KEPT
+        runtime.get_instance().media_file_mgr.add(data, media_type, str(place), name, is_for_static_download=True)
