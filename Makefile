@@ -9,7 +9,7 @@ unexport PYTHONDONTWRITEBYTECODE
 install = $(BIN)/uv pip install --quiet --python $(1) $(2) \
 	|| $(BIN)/python -m pip --python $(1) install --quiet --no-compile $(2)
 
-.PHONY: run test test-lowest lint
+.PHONY: run test test-lowest lint windows test-windows
 
 run: .venv/has-app
 	$(BIN)/brise
@@ -22,6 +22,12 @@ test: .venv/has-test
 test-lowest: $(LOWEST)/pins.txt
 	OMP_NUM_THREADS=1 $(LOWEST)/bin/python -m pytest -q -W ignore::DeprecationWarning tests/at_lowest_versions.py \
 		$(addprefix tests/data/readers/test_,formats.py several_tables.py text_files.py workbooks.py)
+
+windows: .venv/has-test
+	$(BIN)/python -m windows.build
+
+test-windows: windows
+	$(BIN)/python -m windows.under_wine
 
 lint: .venv/has-lint
 	$(BIN)/ruff check .

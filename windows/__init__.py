@@ -1,0 +1,1 @@
+"""The download for Windows: its recipe, and its test under Wine."""
