@@ -102,7 +102,7 @@ def build() -> None:
     texts |= {"LICENSE.txt": (ROOT / "LICENSE").read_text("utf-8"), "licences/List.txt": "\n".join(listed)}
     for name, text in texts.items():
         (bundle / name).write_text(text, "utf-8", newline="\r\n")
-    shutil.make_archive(str(ARCHIVE.with_suffix("")), "zip", work, NAME)
+    shutil.make_archive(str(ARCHIVE.with_suffix("")), "zip", bundle)  # Windows extracts it to a folder of its own
     files = [path for path in bundle.rglob("*") if path.is_file()]
     print(
         f"{ARCHIVE}: {ARCHIVE.stat().st_size / 1e6:.0f} MB, and unpacked "

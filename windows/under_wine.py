@@ -69,7 +69,7 @@ def _prepare() -> None:
         subprocess.run(compiling, input=_RANDOM_BYTES.encode(), check=True)
     shutil.rmtree(_FOLDER, ignore_errors=True)
     with zipfile.ZipFile(ARCHIVE) as archive:
-        archive.extractall(_FOLDER)
+        archive.extractall(_FOLDER / NAME)
 
 
 def dashboard() -> None:

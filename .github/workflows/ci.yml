@@ -60,5 +60,8 @@ jobs:
           name: BRISE-windows
       - run: Expand-Archive BRISE-*-windows.zip unpacked
       - run: >-
-          unpacked/BRISE/python/python.exe -I -m brise run assets/demos/pbc.csv --group status --levels died alive
+          unpacked/python/python.exe -I -m brise run assets/demos/pbc.csv --group status --levels died alive
           --primary overall --report report.pdf --report report.docx
+      - run: |
+          Start-Process "unpacked/Start BRISE.cmd" "--no-browser --port 8600"
+          curl.exe --fail --retry 30 --retry-delay 2 --retry-connrefused http://127.0.0.1:8600
