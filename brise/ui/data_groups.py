@@ -21,7 +21,6 @@ from brise.data.cohort.groups import (
     suggest_group,
     value_counts,
 )
-from brise.data.columns.column_types import Profile
 from brise.data.remedies import CHOOSE_AMONG
 from brise.data.subjects.dataset import Dataset
 from brise.data.table import Column, match_name
@@ -74,7 +73,7 @@ def show(dataset: Dataset) -> None:
     can_list = len(column.distinct) > 2 and (column.levels is not None or len(column.distinct) <= _MOST_VALUES)
     with right:
         if can_list or settings.several:
-            _how(dataset.profiles[chosen], settings)
+            _how(dataset, settings)
         if settings.several:
             _several(dataset, column, settings)
         elif settings.cut is None:
@@ -162,14 +161,14 @@ def _choose(column: Column, **choices: Any) -> None:
     state.change(**vars(replace(settings, group_names={found: names[found] for found in names if found in present})))
 
 
-def _how(one: Profile, settings: Settings) -> None:
+def _how(dataset: Dataset, settings: Settings) -> None:
     chosen = {_TREND: settings.trend, _REFERENCE: settings.reference is not None, _ALL_PAIRS: settings.all_pairs}
     widgets.bound(
         st.radio,
         "Compare",
         "how to compare",
         next((way for way, is_it in chosen.items() if is_it), _TWO),
-        partial(_choose_how, one),
+        partial(_choose_how, dataset),
         options=list(_WAYS),
         horizontal=True,
         help=(
@@ -179,8 +178,10 @@ def _how(one: Profile, settings: Settings) -> None:
     )
 
 
-def _choose_how(one: Profile, how: str) -> None:
-    column, settings = one.column, session.current().settings
+def _choose_how(dataset: Dataset, how: str) -> None:
+    settings = session.current().settings  # whose column of groups may have changed since this page was drawn
+    one = dataset.profiles[match_name(settings.group or "", list(dataset.profiles)) or ""]
+    column = one.column
     sides = _sides(column, settings) if settings.several else []
     if how == _TWO:
         _choose(column, **({"levels": _largest(column, sides, 2)} if len(sides) >= 2 else _two_to_start(column)))
