@@ -13,6 +13,7 @@ from brise.types import Progress
 from brise.ui.launch import CLASSROOM
 
 NOTICE = "This is a shared classroom server, with the demos and lessons only. Others cannot see your choices."
+DROPPED = "Your earlier work is no longer on the server. Open the demo again."
 MOST_PERMUTATIONS, MOST_SECONDS = 9999, 15  # the latter of the processor, for one request
 _MOST_MEMORY = 1_000_000_000
 _DOWNLOADS_KEPT = 40
@@ -38,7 +39,7 @@ def bounded(progress: Progress) -> Progress:
 
     def report(step: str, done: float) -> None:
         if time.thread_time() - start > MOST_SECONDS:
-            text = "That is too much work for a shared server. Use fewer groups or permutations, or a smaller demo."
+            text = "That is too much work for a shared server. Undo your last change, or make it on a smaller demo."
             raise InputError(text, kind="too-much-for-a-classroom")
         progress(step, done)
 

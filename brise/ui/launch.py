@@ -31,13 +31,11 @@ def launch(port: int | None, open_browser: bool, classroom: bool = False, addres
     # As flags, these also overrule whatever the user's own Streamlit configuration says.
     options = [f"--server.address={bound}", f"--server.port={port}", "--server.headless=true"]
     options += ["--browser.gatherUsageStats=false", "--logger.hideWelcomeMessage=true", "--logger.level=error"]
-    is_everywhere = ip_address(bound).is_unspecified
     if classroom:
         os.environ[CLASSROOM] = "1"
         options += ["--server.maxUploadSize=0", *(f"--server.allowedHosts={one}" for one in _names(host, bound))]
-    near = LOOPBACK if is_everywhere else bound
-    link = f"http://{socket.gethostname() if is_everywhere else host}:{port}"
-    threading.Thread(target=_announce, args=(near, port, link, classroom, open_browser), daemon=True).start()
+    link = f"http://{socket.gethostname() if ip_address(bound).is_unspecified else host}:{port}"
+    threading.Thread(target=_announce, args=(bound, port, link, classroom, open_browser), daemon=True).start()
     cli.main(["run", str(APP_FOLDER / "app.py"), *options], prog_name="streamlit")
 
 
@@ -63,17 +61,18 @@ def _place(host: str, wanted: int | None) -> tuple[str, int]:
     raise InputError(f"Cannot serve at {host}{f':{wanted}' if wanted else ''}: {why}. {advice}", kind="cannot-serve")
 
 
-def _announce(host: str, port: int, link: str, classroom: bool, open_browser: bool) -> None:
+def _announce(bound: str, port: int, link: str, classroom: bool, open_browser: bool) -> None:
+    near = LOOPBACK if ip_address(bound).is_unspecified else bound
     while True:
         with socket.socket() as client:
-            if client.connect_ex((host, port)) == 0:
+            if client.connect_ex((near, port)) == 0:
                 break
         time.sleep(0.1)
     whom = "It can be reached from this computer only."
-    if classroom and not link.startswith(f"http://{LOOPBACK}:"):
+    if classroom and not ip_address(bound).is_loopback:
         whom = "Give that link to your class. It serves the demos and lessons, and takes no uploads."
     elif classroom:
-        whom = "To let a class reach it, start it again with this computer's address on their network."
+        whom = "To let a class reach it, start it again with this computer's IPv4 address on their network."
     stop = "close this window" if sys.platform == "win32" else "press Ctrl+C"
     say(f"BRISE is at {link}\n{whom}\nTo stop it, {stop}.")
     if open_browser and not webbrowser.open(link):

@@ -86,7 +86,7 @@ def _repeating(outcome: Outcome) -> None:
         SETTINGS_FILE,
         MEDIA_TYPES["json"],
         on_click="ignore",
-        help="Your choices, with no patient data. Load them on the Data page to get the same numbers.",
+        help="Your choices, with no patient data. With them and the data, your own BRISE gives the same numbers.",
     )
     with st.expander("From the command line, or from Python"):
         st.code(f"brise run YOUR_FILES --settings {SETTINGS_FILE}", "bash")

@@ -72,7 +72,7 @@ def run() -> None:
         else:
             st.caption(_PRIVACY, help=_KEEPING)
     if state.was_dropped and current.title in _SECTIONS["Analyse"].values():
-        st.warning(_DROPPED)
+        st.warning(classroom.DROPPED if classroom.is_on() else _DROPPED)
     if state.toast:
         st.toast(widgets.plain(state.toast), duration="long")
         state.toast = ""

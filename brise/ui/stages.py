@@ -24,7 +24,7 @@ _SECONDS_BETWEEN_REPORTS = 0.2  # each report is a message to the browser
 def bench() -> Workbench:
     found = session.current().bench
     if found is None:
-        st.info("No data is open yet. Start by opening your own file or a demo.")
+        st.info("No data is open yet. Start on the Data page.")
         widgets.go("Go to Data", "data")
         st.stop()
     return found

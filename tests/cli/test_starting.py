@@ -62,3 +62,13 @@ def test_piped_text_is_utf_8_on_windows():
     variables = {name: value for name, value in os.environ.items() if name not in ("PYTHONIOENCODING", "PYTHONUTF8")}
     saying = [sys.executable, "-c", "from brise.text import say; say('\\u201c\\u03b2\\u201d')"]
     assert subprocess.check_output(saying, env=variables).decode("utf-8").strip() == "“β”"
+
+
+def test_a_classroom_on_loopback_is_not_offered_to_the_class():
+    command = [*COMMAND, "--classroom", "--address", "localhost", "--no-browser"]
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = str(probe.getsockname()[1])
+    with subprocess.Popen([*command, "--port", port], text=True, stdout=subprocess.PIPE) as server:
+        said = [server.stdout.readline() for _ in range(3)]
+        server.kill()
+    assert said[2].startswith("To let a class reach it")

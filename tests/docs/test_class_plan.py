@@ -19,7 +19,8 @@ def analysed(title, **changes):
 
 def test_the_answers_on_liver_disease():
     patients = pd.read_csv(APP_FOLDER / "assets/demos/pbc.csv").query("status != 'transplanted'")
-    assert f"{patients['ascites'].count()} of the {len(patients)}." in PLAN
+    outside = patients["ascites"].isna().sum()
+    assert f"{len(patients.dropna())} of the {len(patients)}. Most of the others, {outside}," in PLAN
     assert patients.groupby("status")["age"].median().idxmax() == "died"
     found = analysed("Liver")
     leader = found.where.standing_out["variable"].iloc[0].capitalize()
