@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from dashboard import find, opened
 
+from brise.analysis.outcome import Contrast
 from brise.analysis.settings import NO_GROUPS
 from brise.phrases import p_phrase
 
@@ -142,7 +143,8 @@ def test_each_cell_has_its_pairs_numbers_and_opens_it_with_choices_of_its_own():
     assert says(find(app.button, "Back to all groups").click().run(), "some of the 4 groups differ")
 
 
-def test_a_button_in_a_pair_changes_all_pairs_and_keeps_that_one_open():
+def test_a_button_in_a_pair_changes_all_pairs_and_keeps_that_one_open(monkeypatch):
+    monkeypatch.setattr(Contrast, "can_test_variables_unasked", False)  # as for a wide table
     app = cell(opened("results", TABLE, all_pairs=True, permutations=199), "none", "severe").click().run()
     find(app.button, "Run the overall test for every pair").click().run()
     state = app.session_state["session"]
