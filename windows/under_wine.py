@@ -24,7 +24,7 @@ import brise
 from benchmarks.driver import Visitor, find_chromium
 from windows.build import ARCHIVE, NAME, ROOT, install
 
-_WORK = ROOT / "build" / "wine"
+_WORK = Path.home() / ".cache" / "brise-wine"  # not in the checkout, since Wine's prefix links to the whole disk
 _FOLDER = _WORK / "Études de Zoë (2)"
 _PYTHON = _FOLDER / NAME / "python" / "python.exe"
 _TESTS = ("tests/data/readers", "tests/test_second_process.py", "tests/cli")
@@ -92,6 +92,8 @@ def dashboard() -> None:
             visitor = Visitor(browser, link[1]).open()
             visitor.uploads(workbook)
             for step in ("see what is missing", "set up the test", "see the result"):
+                visitor.sees(f"Next: {step}")
+                visitor.settle()
                 visitor.clicks(f"Next: {step}")
             visitor.sees(expected.verdict)
             visitor.clicks("Next: get the report")
@@ -113,7 +115,9 @@ def tests() -> None:
     install(tools, *_TEST_TOOLS)
     shutil.copytree(odf.__path__[0], tools / "odf", dirs_exist_ok=True)  # it has no wheel
     command = ("-m", "pytest", "-q", "-n", "2", "-p", "no:cacheprovider", "--tb=short", *_TESTS)
-    with _wine(_PYTHON, *command, PYTHONPATH=f"Z:{tools}", OMP_NUM_THREADS="1") as process:
+    shared = os.environ.get("BRISE_SHARED", "")
+    folders = {"PYTHONPATH": f"Z:{tools}", "BRISE_SHARED": shared and f"Z:{Path(shared).resolve()}"}
+    with _wine(_PYTHON, *command, folder=ROOT, OMP_NUM_THREADS="1", **folders) as process:
         assert process.stdout
         for line in process.stdout:
             print(line, end="", flush=True)
