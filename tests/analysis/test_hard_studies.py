@@ -104,7 +104,8 @@ def test_a_rare_variable_that_plainly_differs_is_not_talked_down_by_the_separati
     rng, in_x = RNG(0), np.arange(1000) % 2 == 0
     table = pd.DataFrame({"group": np.where(in_x, "x", "y"), "age": rng.normal(size=1000)})
     table["enzyme"] = np.where(np.arange(1000) < 80, rng.normal(size=1000) + 2 * in_x, np.nan)
-    assert "enzyme differs by more than that" in separation_sentences(files.facts(analysed(hard.Case(table))).only)[-1]
+    reading = separation_sentences(files.facts(analysed(hard.Case(table))).only)[-1]
+    assert "enzyme alone separates them better" in reading
 
 
 def test_a_difference_between_sites_is_told_and_goes_when_they_are_adjusted_for():
