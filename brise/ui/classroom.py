@@ -1,10 +1,7 @@
 """A server that a class shares: it holds nobody's data, does each piece of work once, and bounds that work."""
 
-import itertools
 import os
 import time
-
-from streamlit import runtime
 
 from brise import limits
 from brise.analysis.sharing import SharedWork
@@ -16,8 +13,7 @@ NOTICE = "This is a shared classroom server, with the demos and lessons only. Ot
 DROPPED = "Your earlier work is no longer on the server. Open the demo again."
 MOST_PERMUTATIONS, MOST_SECONDS = 9999, 15  # the latter of the processor, for one request
 _MOST_MEMORY = 1_000_000_000
-_DOWNLOADS_KEPT = 40
-_work, _downloads = SharedWork(), itertools.count()
+_work = SharedWork()
 
 
 def is_on() -> bool:
@@ -44,10 +40,3 @@ def bounded(progress: Progress) -> Progress:
         progress(step, done)
 
     return report
-
-
-def keep_for_a_while(content: bytes | str, media_type: str, name: str) -> None:
-    """Streamlit drops a finished download after two runs of anyone's page, which in a class is at once."""
-    if is_on():
-        data, place = content.encode() if isinstance(content, str) else content, next(_downloads) % _DOWNLOADS_KEPT
-        runtime.get_instance().media_file_mgr.add(data, media_type, str(place), name, is_for_static_download=True)

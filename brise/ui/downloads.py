@@ -23,13 +23,13 @@ def file_stem(title: str) -> str:
 
 def offer(label: str, make: Callable[[], bytes | str], name: str, media_type: str, **options: Any) -> None:
     """Streamlit calls `make` outside any run of the page, and of an error it says only that the download failed."""
-    state, redraw = session.current(), reloading.redrawing()
+    state, redraw, hold = session.current(), reloading.redrawing(), reloading.holding(name, media_type)
 
     def make_or_say_why() -> bytes | str:
         try:
             with within_memory(), work.turn if (work := classroom.shared_work()) else nullcontext():
                 content = make()
-            classroom.keep_for_a_while(content, media_type, name)
+            hold(content)
             return content
         except InputError as error:
             state.toast = f"{name} could not be made. {error} Your work is kept."

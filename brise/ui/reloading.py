@@ -9,6 +9,7 @@ import threading
 import time
 from asyncio import Future
 from collections.abc import Callable
+from functools import partial
 from typing import cast
 
 import streamlit as st
@@ -16,7 +17,7 @@ from starlette.formparsers import MultiPartParser
 from streamlit import runtime
 from streamlit.proto.ClientState_pb2 import ClientState
 from streamlit.runtime.fragment import FragmentStorage
-from streamlit.runtime.scriptrunner import ScriptRunContext, get_script_run_ctx
+from streamlit.runtime.scriptrunner import ScriptRunContext, add_script_run_ctx, get_script_run_ctx
 from streamlit.runtime.state import SessionState
 
 from brise.data.columns.vocabulary.matching import plain_name
@@ -117,6 +118,26 @@ def redrawing() -> Callable[[], None]:
             found.request_rerun(ClientState(page_script_hash=found.page_script_hash, context_info=browser))
 
     return lambda: _on_the_servers_thread(run_again)
+
+
+def holding(name: str, media_type: str) -> Callable[[bytes | str], None]:
+    """A function that makes a finished download this tab's, until its page runs again or it closes.
+
+    Left to Streamlit it is nobody's, and a sweep or another tab's run can remove it before the browser fetches it.
+    """
+    context = get_script_run_ctx()
+    if context is None or st.context.url is None:
+        return lambda _: None
+
+    def hold(content: bytes | str) -> None:
+        if _server.is_open(context.session_id):  # or nothing would let go of it
+            data = content.encode() if isinstance(content, str) else content
+            add = partial(runtime.get_instance().media_file_mgr.add, is_for_static_download=True)
+            as_this_tab = threading.Thread(target=add, args=(data, media_type, f"finished {name}", name))
+            add_script_run_ctx(as_this_tab, context).start()
+            as_this_tab.join()
+
+    return hold
 
 
 def resume(page: str) -> bool:

@@ -105,11 +105,12 @@ def test_a_link_hands_over_nothing_and_a_duplicated_tab_has_its_own_copy(server,
 def test_an_idle_tab_keeps_its_work_and_a_closed_one_loses_it_and_is_told(server, visit):
     visitor = with_a_report(visit())
     before = set(server.held())
+    assert server.held().count("download") == 2  # the settings and the report
     assert {"Source", "Outcome", "session", "deferred download", "download"} <= before
     for _ in range(2):
         server.wait(KEPT_SECONDS)
-    # A file that the browser has already fetched is no work. It goes whenever any tab's closing sets off a tidying.
-    assert before - {"download"} == set(server.held()) - {"download"}
+    server.tidy()  # the server cannot know whether the browser has fetched its download yet
+    assert before == set(server.held()) and server.held().count("download") == 2
     visitor.page.reload()
     visitor.downloads("JSON")
 

@@ -42,6 +42,12 @@ def wait(seconds):
     return now
 
 
+def tidy():
+    """As after any tab's reload or closing."""
+    reloading._untidy.set()
+    return wait(0)
+
+
 def held():
     """A name for each thing in memory. It collects no garbage: that is the dashboard's job."""
     server = runtime.get_instance()
@@ -63,6 +69,7 @@ if __name__ == "__main__":
     reloading._keeper._clock = lambda: now
     controls = SimpleXMLRPCServer(("127.0.0.1", 0), logRequests=False)
     controls.register_function(wait)
+    controls.register_function(tidy)
     controls.register_function(held)
     threading.Thread(target=controls.serve_forever, daemon=True).start()
     Path(sys.argv[1]).write_text(str(controls.server_address[1]))
