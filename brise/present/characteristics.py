@@ -44,18 +44,36 @@ class Described(NamedTuple):
 
 def characteristics(read: Readings, groups: Sequence[Group]) -> list[Described]:
     """In the order of the columns. How a variable is summarised and rounded is decided on all groups together."""
+    found = {
+        one.column: one
+        for is_counted, profiles, values in _alike(read)
+        for one in (_categories if is_counted else _numbers)(profiles, values, groups)
+    }
+    return [found[one.column.name] for one in read.profiles]
+
+
+def standardised_differences(read: Readings, groups: Sequence[Group]) -> dict[str, float]:
+    """Those of `characteristics`, by column, without its costly medians and texts."""
+    found: dict[str, float] = {}
+    for is_counted, profiles, values in _alike(read):
+        if is_counted:
+            sizes = [one.difference for one in _categories(profiles, values, groups)]
+        else:
+            sizes = difference_of_means([summarise(values[group.members]) for group in groups]).tolist()
+        found.update(zip((one.column.name for one in profiles), sizes, strict=True))
+    return found
+
+
+def _alike(read: Readings) -> Iterator[tuple[bool, list[Profile], Floats]]:
+    """A few variables at a time that are all numbers, or all counted with equally many levels."""
     by_levels: dict[int, list[int]] = defaultdict(list)  # 0 stands for numbers
     for place, one in enumerate(read.profiles):
         by_levels[len(one.column.distinct) if _is_counted(one) else 0].append(place)
-    found: dict[int, Described] = {}
     for levels, places in by_levels.items():
         step = max(_VALUES_AT_ONCE // max(len(read.values), levels**2), 1)
         for start in range(0, len(places), step):
             part = places[start : start + step]
-            describe = _categories if levels else _numbers
-            profiles = [read.profiles[place] for place in part]
-            found.update(zip(part, describe(profiles, read.values[:, as_slice(np.array(part))], groups), strict=True))
-    return [found[place] for place in range(len(found))]
+            yield levels > 0, [read.profiles[place] for place in part], read.values[:, as_slice(np.array(part))]
 
 
 def _is_counted(one: Profile) -> bool:

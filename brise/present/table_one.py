@@ -16,7 +16,7 @@ from brise.data.cohort.groups import Group
 from brise.data.cohort.modality_names import as_a_heading, is_made_up
 from brise.data.cohort.readings import Readings
 from brise.phrases import counted, in_a_row
-from brise.present.characteristics import Described, characteristics
+from brise.present.characteristics import Described, characteristics, standardised_differences
 from brise.present.joint import joint_name
 from brise.present.tables import P_ADJUSTED, P_SECONDARY
 from brise.present.where import AMONG_ALL, difference_in_figures, how_compared, how_measured
@@ -58,7 +58,7 @@ def _leading(read: Readings, outcome: Outcome, groups: list[Group]) -> Readings:
         rows = pd.concat(where.variables[where.variables["modality"] == read.name] for where in tests)
         sizes = rows["z"].abs().groupby(rows["column"].to_numpy()).max()
     else:
-        sizes = pd.Series({one.column: abs(one.difference) for one in characteristics(read, groups)})
+        sizes = pd.Series(standardised_differences(read, groups)).abs()
     chosen = set(sizes.astype(float).nlargest(_LEADING).index)
     return replace(
         read, profiles=[one for one in read.profiles if one.column.name in chosen] or read.profiles[:_LEADING]
