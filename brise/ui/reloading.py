@@ -106,10 +106,15 @@ def _sweep_for_ever() -> None:
             sweep()
 
 
+def _in_a_browser() -> ScriptRunContext | None:
+    """This run's context. None without a browser, as under Streamlit's AppTest."""
+    context = get_script_run_ctx()
+    return None if context is None or st.context.url is None else context
+
+
 def redrawing() -> Callable[[], None]:
     """A function that runs this tab's present page again, and may be called later from any thread."""
-    context = get_script_run_ctx()
-    if context is None or st.context.url is None:
+    if (context := _in_a_browser()) is None:
         return lambda: None
     connection, browser = context.session_id, context.context_info
 
@@ -125,8 +130,7 @@ def holding(name: str, media_type: str) -> Callable[[bytes | str], None]:
 
     Left to Streamlit it is nobody's, and a sweep or another tab's run can remove it before the browser fetches it.
     """
-    context = get_script_run_ctx()
-    if context is None or st.context.url is None:
+    if (context := _in_a_browser()) is None:
         return lambda _: None
 
     def hold(content: bytes | str) -> None:
@@ -142,8 +146,7 @@ def holding(name: str, media_type: str) -> Callable[[bytes | str], None]:
 
 def resume(page: str) -> bool:
     """Puts the tab's work in place. Until the browser has said which tab it is, this is False: draw nothing then."""
-    context = get_script_run_ctx()
-    if context is None or st.context.url is None:  # run without a browser, as by Streamlit's AppTest
+    if (context := _in_a_browser()) is None:
         return True
     if _timer_started.acquire(blocking=False):
         threading.Thread(target=_sweep_for_ever, name="brise-sweeper", daemon=True).start()
