@@ -13,6 +13,7 @@ NOTICE = "This is a shared classroom server, with the demos and lessons only. Ot
 DROPPED = "Your earlier work is no longer on the server. Open the demo again."
 MOST_PERMUTATIONS, MOST_SECONDS = 9999, 15  # the latter of the processor, for one request
 _MOST_MEMORY = 1_000_000_000
+_MOST_PATTERNS, _MOST_COLUMNS = 8, 200  # of a planned study
 _work = SharedWork()
 
 
@@ -40,3 +41,9 @@ def bounded(progress: Progress) -> Progress:
         progress(step, done)
 
     return report
+
+
+def require_a_small_plan(patterns: int, columns: int) -> None:
+    if is_on() and (patterns > _MOST_PATTERNS or columns > _MOST_COLUMNS):
+        text = f"A shared server plans for at most {_MOST_PATTERNS} patterns and {_MOST_COLUMNS} columns in all."
+        raise InputError(f"{text} Use fewer.", kind="too-much-for-a-classroom")

@@ -68,6 +68,15 @@ def test_the_work_is_bounded(shared, monkeypatch):
     assert bench().outcome(SETTINGS).only.result  # one visitor's refusal is not handed to the next
 
 
+@pytest.mark.parametrize("size", [(9, 200), (8, 201)])
+def test_only_a_shared_server_bounds_a_planned_study(shared, monkeypatch, size):
+    classroom.require_a_small_plan(8, 200)
+    with files.refused("too-much-for-a-classroom"):
+        classroom.require_a_small_plan(*size)
+    monkeypatch.delenv("BRISE_CLASSROOM")
+    classroom.require_a_small_plan(*size)
+
+
 def test_it_says_that_it_is_shared_and_takes_no_files(shared, monkeypatch):
     page = opened("data")
     assert classroom.NOTICE in [one.value for one in page.info]

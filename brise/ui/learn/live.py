@@ -90,9 +90,8 @@ def simulate(
         wait = runs.seconds + _LATER_WAIT
     with status.container(horizontal=True, vertical_alignment="center"):
         st.caption(f"From {wanted} simulated studies.", width="content")
-        if 2 * wanted * runs.seconds / len(runs.found) < (
-            classroom.MOST_SECONDS if classroom.is_on() else _MOST_SECONDS
-        ):
+        most_seconds = classroom.MOST_SECONDS if classroom.is_on() else _MOST_SECONDS
+        if 2 * wanted * runs.seconds / len(runs.found) < most_seconds:
             st.button("Simulate more", type="tertiary", on_click=lambda: lessons.update({inputs: 2 * wanted}))
 
 

@@ -19,7 +19,6 @@ from brise.ui import classroom, session
 from brise.ui.learn import live
 
 _EXAMPLE = "MRI + PET: 30\nMRI: 45\nPET: 25"
-_MOST_IN_A_CLASS = 8, 200
 _HANDED_OVER = 100  # subjects in each group
 _WIDEST = 500  # columns in a modality; more would slow every run
 _COLUMNS_FOR_A_MATRIX = 10  # a distance matrix has no columns to count
@@ -59,11 +58,7 @@ def show() -> None:
             "One group of the open cohort has no measurements. Type the patterns instead.",
             kind="group-without-measurements",
         )
-    if classroom.is_on() and (len(patterns) > _MOST_IN_A_CLASS[0] or sum(dict(widths).values()) > _MOST_IN_A_CLASS[1]):
-        text = "A shared server plans for at most {} patterns and {} columns in all. Use fewer.".format(
-            *_MOST_IN_A_CLASS
-        )
-        raise InputError(text, kind="too-much-for-a-classroom")
+    classroom.require_a_small_plan(len(patterns), sum(dict(widths).values()))
     plan = Plan(widths, patterns, effect, affected)
     test = state.settings.primary if state.bench and state.settings.primary in ("c", "v") else "overall"
     live.hand_over(lambda: plan.draw(_HANDED_OVER, np.random.default_rng(0)))
