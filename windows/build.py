@@ -1,4 +1,4 @@
-"""Builds the download for Windows, on any system: `python -m windows.build`.
+"""Builds the download for Windows, on Linux: `python -m windows.build`.
 
 micromamba lays out conda-forge's Python for Windows, and uv installs BRISE and its libraries' wheels into it.
 """
