@@ -17,8 +17,9 @@ from brise.messages import Message, in_full
 from brise.present.joint import joint_table
 from brise.present.methods import methods_paragraph, references
 from brise.present.pairs import comparison_numbers
+from brise.present.record import versions
 from brise.present.separation import separation_sentences
-from brise.present.tables import flow, versions
+from brise.present.tables import flow
 from brise.present.verdict import under_both_assumptions, verdict, which_pairs
 from brise.present.where import origin, where_sentences
 from brise.stats.results import Overall, Statistic

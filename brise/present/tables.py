@@ -1,11 +1,7 @@
 """The tables that pages and reports share, with headings for readers."""
 
-import json
-import platform
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import replace
-from importlib import metadata
 
 import numpy as np
 import pandas as pd
@@ -14,23 +10,19 @@ from brise.analysis.conclusion import is_too_alike
 from brise.analysis.flow import behind_the_verdict, fates, steps
 from brise.analysis.left_out import for_blanks
 from brise.analysis.outcome import Contrast, Outcome
-from brise.analysis.plotted import analysed_in
 from brise.analysis.settings import EXTENSIONS
-from brise.analysis.study_design import analysed, in_brief
+from brise.analysis.study_design import analysed
 from brise.analysis.where import Where
-from brise.data.cohort.cohort import PARTLY, AnyCohort, Cohort
-from brise.data.cohort.readings import Readings, as_variables
-from brise.phrases import listing, p_text, percent
+from brise.data.cohort.cohort import PARTLY, AnyCohort
+from brise.phrases import listing, p_text
 from brise.present.contributions import pair_readings
 from brise.present.tests import TOO_ALIKE, tests_run, with_role
 from brise.present.where import difference_in_figures, direction, how_measured, reading_aids
 from brise.stats.adaptive.run import ADAPTIVE
-from brise.stats.design.patterns import NO_COUNTERPART, find_patterns
+from brise.stats.design.patterns import find_patterns
 from brise.stats.geometry.distances import distance_label
 from brise.stats.overall.run import VIEWS
 from brise.stats.results import Result
-from brise.types import Bools, Floats
-from brise.version import __version__
 
 VIEWS_REMARK = "Only their combination is a test."
 PVALUES = P_ADJUSTED, P_SECONDARY, P_UNADJUSTED, P_PERMUTATION, P_CHI_SQUARE, Q_VALUE = (
@@ -38,7 +30,6 @@ PVALUES = P_ADJUSTED, P_SECONDARY, P_UNADJUSTED, P_PERMUTATION, P_CHI_SQUARE, Q_
     "q, false discovery rate",
 )  # fmt: skip
 STANDARDISED = ["Measured as", "Effect", "Unit", "95% from", "95% to"]  # of `effects`, for spreadsheets alone
-_MOST_RECORDED = 60  # of a modality's columns: thousands would fill pages, and the saved settings list them
 
 
 def as_text(table: pd.DataFrame) -> pd.DataFrame:
@@ -192,15 +183,6 @@ def discoveries_table(where: Where, modality: str) -> pd.DataFrame:
     })  # fmt: skip
 
 
-def variables_remark(contrast: Contrast) -> str:
-    test = "the overall test" if contrast.result.overall else "BRISE-c"
-    pooled = "pooled over the patterns" + (" and not adjusted in any way" if in_brief(contrast.cohort) else "")
-    return (
-        f"Descriptive only: mean ± SD, or count (%), of the subjects and values in {test}, {pooled}. "
-        "A standardised difference is in standard deviations, X minus Y."
-    )
-
-
 def strata(contrast: Contrast) -> pd.DataFrame:
     """How many subjects each stratum has, and how many of them are analysed."""
     cohort = contrast.cohort
@@ -215,14 +197,6 @@ def strata(contrast: Contrast) -> pd.DataFrame:
         counted = {"In the overall test": analysed(contrast.study, overall=True), "In BRISE-c": in_c}
     table = pd.DataFrame({"Stratum": labels, x: cohort.in_x, y: ~cohort.in_x} | counted)
     return table.groupby("Stratum", as_index=False).sum()
-
-
-def without_counterpart(contrast: Contrast) -> pd.DataFrame:
-    """Those whom BRISE leaves out for that, if it gives the verdict. Empty if there are none."""
-    alone = contrast.study.left_out.get(NO_COUNTERPART)
-    if contrast.settings.primary == "overall" or not contrast.cohort.covariates or alone is None or not alone.any():
-        return pd.DataFrame()
-    return side_by_side(contrast.cohort, alone, analysed(contrast.study, overall=False))
 
 
 def reasons_unused(cohort: AnyCohort) -> dict[str, str]:
@@ -247,73 +221,8 @@ def columns_left_out(contrast: Contrast) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["Column", "Left out of", "Why"])
 
 
-def record(outcome: Outcome) -> pd.DataFrame:
-    """All settings, the versions and the input's hashes."""
-    chosen = replace(outcome.settings, modalities=None).choices
-    rows = [(name, _as_recorded(value)) for name, value in chosen.items() if name != "modalities"]
-    specs = [block.spec for block in outcome.cohort.blocks]
-    rows += [(f"columns of {spec.name}", listing(spec.columns, _MOST_RECORDED)) for spec in specs]
-    rows += [(f"{name} version", version) for name, version in versions().items()]
-    rows += [(f"SHA-256 of {name}", digest) for name, digest in outcome.inputs.items()]
-    return pd.DataFrame([(name, value or "not given") for name, value in rows], columns=["Setting", "Value"])
-
-
-def _as_recorded(value: object) -> str:
-    if isinstance(value, str | None):
-        return value or ""
-    return "none" if value in ((), [], {}) else json.dumps(value, ensure_ascii=False)
-
-
-def versions() -> dict[str, str]:
-    libraries = {name: metadata.version(name) for name in ("numpy", "scipy", "pandas")}
-    return {"BRISE": __version__, "Python": platform.python_version(), **libraries}
-
-
 def group_headings(names: Sequence[str]) -> list[str]:
     return [f"{names[0]} (X)", f"{names[1]} (Y)"]
-
-
-def variables_by_group(contrast: Contrast) -> pd.DataFrame:
-    """Those of the overall test, or else of BRISE-c. Pooled over the patterns, so it describes and does not test."""
-    cohort, overall, analysed = contrast.cohort, contrast.settings.runs_overall, analysed_in(contrast).subjects
-    rows = []
-    for read in cohort.readings(overall):
-        values, names, is_share = as_variables(read)
-        sides = [pd.DataFrame(values[analysed[side]]) for side in (cohort.in_x[analysed], ~cohort.in_x[analysed])]
-        counts, means, sds = (
-            np.array([summary(side) for side in sides])
-            for summary in (pd.DataFrame.count, pd.DataFrame.mean, pd.DataFrame.std)
-        )
-        pooled = np.sqrt((sds**2).mean(axis=0))
-        differences = (means[0] - means[1]) / np.where(
-            pooled > 1e-12 * np.abs(means).max(axis=0, initial=0), pooled, np.nan
-        )
-        for place, name in enumerate(names):
-            cells = [
-                cell
-                for n, mean, sd in zip(counts[:, place], means[:, place], sds[:, place], strict=True)
-                for cell in (int(n), _summary(n, mean, sd, is_share[place]))
-            ]
-            rows.append((read.name, name, *cells, differences[place]))
-    x, y = group_headings(cohort.groups.names)
-    return pd.DataFrame(rows, columns=["Modality", "Variable", "n (X)", x, "n (Y)", y, "Std. difference"])
-
-
-def summarised(values: Floats, is_share: bool) -> str:
-    """One variable's recorded values, as a cell of the table."""
-    recorded = pd.Series(values).dropna()
-    return _summary(len(recorded), recorded.mean(), recorded.std(), is_share)
-
-
-def _summary(n: int, mean: float, sd: float, is_share: bool) -> str:
-    if not n:
-        return ""
-    if is_share:
-        return f"{round(mean * n):,} ({percent(mean)})"
-    if n == 1:
-        return f"{mean:,g}"
-    decimals = int(np.clip(2 - np.floor(np.log10(sd)), 0, 8)) if sd > 0 else 2
-    return f"{mean:,.{decimals}f} ± {sd:,.{decimals}f}"
 
 
 def subjects(outcome: Outcome) -> pd.DataFrame:
@@ -331,27 +240,11 @@ BALANCE_REMARK = (
 )
 
 
-COUNTERPART_REMARK = (
-    "These subjects have nobody comparable in the other group, so the result does not speak for them. Mean ± SD, or "
-    "count (%)."
-)
-
-
 def balance(result: Result) -> pd.DataFrame:
     """Empty without covariates."""
     if result.balance is None:
         return pd.DataFrame()
     return result.balance[["covariate", "before", "after"]].set_axis(["Adjusted for", "Before", "After"], axis=1)
-
-
-def side_by_side(cohort: Cohort, alone: Bools, kept: Bools) -> pd.DataFrame:
-    """The covariates of those with no counterpart, by group, beside those of the subjects analysed."""
-    x, y = group_headings(cohort.groups.names)
-    sides = {f"{x}, left out": alone & cohort.in_x, f"{y}, left out": alone & ~cohort.in_x, "Analysed": kept}
-    profiles = [cohort.dataset.profiles[one.name] for one in cohort.covariates]
-    values, names, is_share = as_variables(Readings("", profiles, cohort.rows))
-    columns = {heading: [f"{who.sum():,}", *map(summarised, values[who].T, is_share)] for heading, who in sides.items()}
-    return pd.DataFrame({"Who": ["Subjects", *names], **columns})
 
 
 def flow(contrast: Contrast) -> pd.DataFrame:

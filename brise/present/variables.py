@@ -14,7 +14,7 @@ from brise.analysis.where import Where
 from brise.data.columns.column_types import Profile
 from brise.phrases import against, in_a_row, p_phrase
 from brise.present.joint import of_one_variable
-from brise.present.tables import variables_by_group
+from brise.present.summaries import variables_by_group
 from brise.present.where import NOT_MARKED, difference_in_figures, how_compared, reading_aids, withheld
 
 _MOST_LEVELS_TOLD = 3  # of one category, the clearest first

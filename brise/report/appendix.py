@@ -16,7 +16,7 @@ from brise.figures.variable import variable_plot
 from brise.figures.wrapping import shortened
 from brise.messages import headline, in_full
 from brise.phrases import against, counted
-from brise.present import tables
+from brise.present import summaries, tables
 from brise.present.contributions import contributions_in_words
 from brise.present.joint import joint_table
 from brise.present.pairs import (
@@ -24,9 +24,10 @@ from brise.present.pairs import (
     columns_left_out_of_pairs,
     subjects_of_a_pair,
 )
+from brise.present.record import record
 from brise.present.results import MOST_NAMED, who_was_analysed
 from brise.present.separation import BY_MODALITY_REMARK, auc_in_figures, separation_by_modality, separation_reading
-from brise.present.tables import BALANCE_REMARK, COUNTERPART_REMARK, balance
+from brise.present.tables import BALANCE_REMARK, balance
 from brise.present.verdict import (
     OTHER_ASSUMPTION,
     assumption,
@@ -56,7 +57,7 @@ def appendix(outcome: Outcome, with_subjects: bool, in_print: bool) -> list[Part
     parts += _evidence(one, in_print) if one else _sections(outcome) if in_print else _sheets(outcome)
     parts += _record(outcome)
     if one and not in_print:  # programs read this sheet; in print, Table 1 says the same
-        parts.append(Listing("Variables by group", tables.variables_by_group(one), tables.variables_remark(one)))
+        parts.append(Listing("Variables by group", summaries.variables_by_group(one), summaries.variables_remark(one)))
     return parts
 
 
@@ -103,7 +104,7 @@ def _subjects(outcome: Outcome, with_subjects: bool) -> list[Part | None]:
             Listing("Flow of subjects", tables.flow(one)),
             Listing("Strata", tables.strata(one)) if one.cohort.strata else None,
             Listing("Balance", balance(one.result), BALANCE_REMARK),
-            Listing("Subjects with no counterpart", tables.without_counterpart(one), COUNTERPART_REMARK),
+            Listing("Subjects with no counterpart", summaries.without_counterpart(one), summaries.COUNTERPART_REMARK),
         ]
     else:
         parts.append(Listing("Subjects by pair", by_pair(outcome, subjects_of_a_pair), whole=True))
@@ -143,7 +144,7 @@ def _record(outcome: Outcome) -> list[Part | None]:
         Text("heading", "Record"),
         Listing("Columns not used", left_out, whole=len(left_out) <= _MOST_LEFT_OUT),
         *(Text("small", note.text) for note in outcome.notes),
-        Listing("Settings and versions", tables.record(outcome), whole=True),
+        Listing("Settings and versions", record(outcome), whole=True),
     ]
 
 

@@ -9,7 +9,7 @@ import pytest
 from troubles import MRI_IN_CASES, PATCHY, TABLE, blanked
 
 from brise.figures.kept import kept_subjects
-from brise.present import tables
+from brise.present import summaries, tables
 
 
 def riddled(seed):
@@ -41,7 +41,7 @@ def test_every_count_of_subjects_is_the_engines(blanks, strata):
         assert check.text.startswith(f"{n} of the 70")
         labels = kept_subjects(found.cohort, found.settings).y.labels
         assert [int(label.split("\n")[1].split()[0]) for label in labels[1:3]] == [n, result.c.n]
-        iron = tables.variables_by_group(found).set_index("Variable").loc["iron"]
+        iron = summaries.variables_by_group(found).set_index("Variable").loc["iron"]
         assert iron["n (X)"] + iron["n (Y)"] == riddled(seed).iron[found.cohort.in_overall_test].count()
         if strata:
             assert tables.strata(found)["In the overall test"].sum() == n

@@ -12,7 +12,7 @@ from brise.analysis.checks import checked
 from brise.analysis.comparing import sweep_k
 from brise.analysis.flow import ANALYSED
 from brise.analysis.maps import pair_map
-from brise.present import tables
+from brise.present import summaries, tables
 from brise.report.document import build_document
 from brise.report.parts import all_text
 from brise.stats.design.patterns import NO_COUNTERPART
@@ -61,7 +61,7 @@ def test_balance_and_those_with_no_counterpart_are_shown():
     found = analyse(confounded(), strata=["age"])
     (row,) = tables.balance(found.result).itertuples(index=False)
     assert row.Before > 1 and abs(row.After) < 0.1 and not check(found, "poor-balance").warning
-    alone = tables.without_counterpart(found).set_index("Who")
+    alone = summaries.without_counterpart(found).set_index("Who")
     assert alone.loc["Subjects"].iloc[:2].astype(int).sum() == (found.result.left_out["reason"] == NO_COUNTERPART).sum()
     cases, controls, analysed = (float(cell.split()[0]) for cell in alone.loc["age"])
     assert cases > analysed > controls
@@ -133,6 +133,6 @@ def test_the_flow_and_the_table_count_the_same_subjects_with_no_counterpart():
     table = confounded()
     table.loc[[0, 1], ["bmi", "pulse", "lab_a", "lab_b"]] = [np.nan, np.nan, 25.0, 26.0]  # a pattern of cases alone
     found = analyse(table, strata=["age"])
-    counted = tables.without_counterpart(found).iloc[0, 1:3].astype(int).sum()
+    counted = summaries.without_counterpart(found).iloc[0, 1:3].astype(int).sum()
     assert counted == tables.flow(found).set_index("Step")["All"][f"Left out: {NO_COUNTERPART}"] > 0
     assert analyse(table, strata=["age"], primary="overall").result.overall.n == 200

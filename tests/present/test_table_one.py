@@ -10,8 +10,8 @@ from scipy import stats
 import brise
 from brise.data.choices import ModalitySpec
 from brise.data.cohort.groups import Group
-from brise.present import tables
 from brise.present.characteristics import characteristics
+from brise.present.record import record
 from brise.present.table_one import INDENT, table_one
 from brise.stats.effects.descriptive import difference_of_shares, needs_median, quartiles, summarise
 
@@ -146,7 +146,7 @@ def omics():
 
 def test_the_record_does_not_list_hundreds_of_columns(omics):
     assert (
-        tables.record(files.facts(omics))
+        record(files.facts(omics))
         .set_index("Setting")
         .loc["columns of genes", "Value"]
         .endswith("gene_59 and 340 more")

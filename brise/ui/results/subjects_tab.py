@@ -10,8 +10,8 @@ from brise.analysis.outcome import Contrast, Outcome
 from brise.figures.flow_diagram import flow_diagram
 from brise.figures.subject_map import colourings, subject_map
 from brise.figures.wrapping import shortened
-from brise.present import tables
-from brise.present.tables import BALANCE_REMARK, COUNTERPART_REMARK, balance
+from brise.present import summaries, tables
+from brise.present.tables import BALANCE_REMARK, balance
 from brise.present.verdict import complete_case
 from brise.ui import session, stages, widgets
 
@@ -24,7 +24,7 @@ def show(outcome: Outcome) -> None:
     stages.kept_chart("flow", contrast, lambda: flow_diagram(contrast))
     for title, table, remark in (
         ("Balance before and after adjusting", balance(contrast.result), BALANCE_REMARK),
-        ("Who has no counterpart", tables.without_counterpart(contrast), COUNTERPART_REMARK),
+        ("Who has no counterpart", summaries.without_counterpart(contrast), summaries.COUNTERPART_REMARK),
     ):
         if not table.empty:
             st.subheader(title, anchor=False)
